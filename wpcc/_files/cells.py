@@ -11,6 +11,7 @@ MISSING = re.compile(
     r"[(<+-]*(nan|inf|infinity|n/?a|null|none|missing)([ij]?[+-].*|[ij)>]*)|#(N/A|\S+[!?])|[-?]*",
     re.IGNORECASE,
 )
+_DATE_OR_TIME = re.compile(r"\d+([-/])\d+\1\d|\d+:\d\d")
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\deE])")
 
 
@@ -26,10 +27,12 @@ def is_imaginary(cell: str) -> bool:
 
 def is_entry(cell: str) -> bool:
     """Tell whether a cell is meant as a number, though it may be mistyped or missing."""
-    return bool(
-        MISSING.fullmatch(cell)
-        or (re.match(r"[\W_]*\d", cell) and not re.search(r"[^\W\d_]{2}", cell))
-    )
+    if MISSING.fullmatch(cell):
+        return True
+    if not re.match(r"[\W_]*\d", cell) or _DATE_OR_TIME.match(cell):
+        return False
+    has_word = re.search(r"[^\W\d_]{2}", cell)  # as in 2.4 GHz, but also in a mistyped 1+2ii
+    return not has_word or (" " not in cell and re.search(r"\d[+-]\d", cell) is not None)
 
 
 def may_be_thousands(cell: str, mark: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 
-from wpcc._files.cells import is_entry, is_imaginary
+from wpcc._files.cells import is_entry, is_imaginary, is_number
 from wpcc._files.limits import FileError
 from wpcc._files.text import Row
 
@@ -78,9 +78,11 @@ def complex_columns(header: Row | None, rows: list[Row], width: int) -> list[int
             columns.append(c)
         elif numbered or (header and header.cells[c].lower() in INDEX_NAMES and c < found[0]):
             continue  # the header sets it apart
-        elif (header or c < found[0]) and not any(cell and is_entry(cell) for cell in cells):
+        elif c < found[0] and not any(cell and is_entry(cell) for cell in cells):
             continue  # labels, or a blank margin
-        elif all(cell and is_entry(cell) and cell[-1].isdigit() for cell in cells):
+        elif len(cells) > 1 and all(cell[:1].isalpha() and not is_entry(cell) for cell in cells):
+            continue  # notes
+        elif all(map(is_number, cells)):
             raise FileError(
                 f"row {rows[0].number}, column {c + 1}: this column is real throughout, so it is "
                 "ambiguous whether it is a channel or, say, an index. Delete it, write its entries "

@@ -57,8 +57,8 @@ def read_channels(
 
     **Tables** have a row for each node, in one of two forms:
 
-    - Complex entries, such as ``1e-3+2e-3i`` or ``(1e-3+2e-3j)``. Leading labels are ignored, as
-      is the index that pandas writes. Other real columns need a header that numbers the
+    - Complex entries, such as ``1e-3+2e-3i`` or ``(1e-3+2e-3j)``. Columns of labels are ignored,
+      as is the index that pandas writes. Other real columns need a header that numbers the
       channels, such as ``node,distance,g1,g2``.
     - Pairs of columns headed like ``re1,im1``, ``h1_real,h1_imag`` or ``Re(h1),Im(h1)``, in any
       case. Other columns are ignored.

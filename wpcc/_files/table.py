@@ -61,20 +61,20 @@ def _pair_header(rows: list[Row]) -> Row | None:
                 return header if header and most > 1 and header.width == row.width else None
             if header:
                 break
-        elif (count := sum(part_of(cell) is not None for cell in row.cells)) >= max(most, 1):
-            header, most = row, count
+        elif count := sum(part_of(cell) is not None for cell in row.cells):
+            if not header or (count, not row.comment) >= (most, not header.comment):
+                header, most = row, count
     return header
 
 
 def _complex_header(rows: list[Row]) -> Row | None:
     """Find the row that names the columns of complex entries, if one does."""
     first = _first_data(rows)
-    below = [row for row in rows if row.number > first.number and not row.comment]
-    columns = [c for c, cell in enumerate(below[0].cells) if is_imaginary(cell)] if below else []
-    names = [first.cells[c] for c in columns if c < len(first.cells)]
-    if names and not any(map(is_imaginary, first.cells)):
+    second = next((row for row in rows if row.number > first.number and not row.comment), None)
+    if second and not any(map(is_imaginary, first.cells)):
+        names = _above_entries(first, second)
         counting = [str(n) for n in range(len(names) + 1)]
-        if names == counting[:-1] and all("j" in below[0].cells[c] for c in columns):
+        if names and names == counting[:-1] and second.cells[-1].endswith(("j", "j)")):
             return first  # pandas numbers its columns from 0
         if len(names) > 1 and names in (counting[:-1], counting[1:]):
             raise FileError(
@@ -82,12 +82,25 @@ def _complex_header(rows: list[Row]) -> Row | None:
                 "Head the columns like g1,g2, or write its entries like 1+0i."
             )
     for row in reversed([row for row in rows if row.number < first.number]):
-        stems = Counter(stem_of(key_of(cell)) for cell in row.cells if len(cell.split()) == 1)
-        if any(0 in stem and len(stem) > 1 and count > 1 for stem, count in stems.items()):
-            return row  # g1,g2
-        if not row.comment:
-            return row if row.width == first.width else None
+        stems = Counter(stem_of(key_of(cell)) for cell in row.cells if " " not in cell)
+        numbered = any(0 in stem and len(stem) > 1 and n > 1 for stem, n in stems.items())  # g1,g2
+        if row.width == first.width and (numbered or not row.comment):
+            names = _above_entries(row, first)
+            if names and 2 * sum(bool(name) and is_entry(name) for name in names) >= len(names):
+                raise FileError(
+                    f"row {row.number} is ambiguous: it could be a title or a faulty channel. "
+                    "Mend its entries, or start it with # to skip it."
+                )
+            return row
+        if numbered and not row.comment:
+            return row
     return None
+
+
+def _above_entries(upper: Row, lower: Row) -> list[str]:
+    """Return the cells of one row that stand above the complex entries of another."""
+    pairs = zip(upper.cells, lower.cells, strict=False)
+    return [above for above, below in pairs if is_imaginary(below)]
 
 
 def _common_width(header: Row | None, data: list[Row]) -> int:

@@ -11,7 +11,7 @@ from wpcc._files.limits import MAX_ENTRIES, MAX_TEXT_BYTES, FileError, check_siz
 MAX_LINES = 1_000_000
 DELIMITERS = "\t;,| "  # the first wins a tie; a space stands for any run of white space
 COMMENT = re.compile(r"\s*(?!#(N/A|[A-Z/0]+[!?]|#+[,;\t]))[#%]+")  # not #N/A, #DIV/0! or ####
-SPACED_SIGN = re.compile(r"(?<=[\d.]) ([+-]) (?=[\d.,]+(e[+-]?\d+)?[ij]\b)", re.IGNORECASE)
+SPACED_SIGN = re.compile(r"(?<=[\d.]) ([+-]) +(?=[\d.,]+(e[+-]?\d+)?[ij]\b)", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -43,7 +43,7 @@ def decode(data: bytes) -> str:
     if re.search(r"[\x00-\x08]", start) or (0 in data[:200] and not re.search(r"\d.?\d|\n", start)):
         raise FileError(
             "it is corrupt, or is not a MAT-file, a NumPy file or a text table. "
-            "Unpack an archive first; save a spreadsheet as CSV."
+            "Unpack an archive first; save a spreadsheet as CSV; in Octave, use save -v7."
         )
     check_size(len(data), MAX_TEXT_BYTES, "bytes of text (.npy and .mat files may be larger)")
     text = re.sub("[\ufeff\u200b]", "", text).replace("\u2212", "-").replace("\xa0", " ")

@@ -1,0 +1,61 @@
+title: Wireless Powered Cooperative Computation
+author: The wpcc developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", venv, _build, build, course, docs, tests]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: remove-warn
+
+parse:
+  myst_enable_extensions: [amsmath, dollarmath, colon_fence]
+
+bibtex_bibfiles: [book/references.bib]
+
+# The book's public address. With one, each chapter gets a Binder button.
+repository:
+  url: ""
+  branch: main
+
+launch_buttons:
+  notebook_interface: jupyterlab
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: wpcc.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
+  local_extensions:
+    book_extension: tools
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [explorer.js]
+    html_theme_options:
+      navbar_persistent: []  # without this the phone menu does not open
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides: [[html, "application/vnd.jupyter.widget-view+json", null]]
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_rtype: false
+    napoleon_use_param: false
+    nitpick_ignore_regex: [["py:class", ".*"]]  # docstrings give shapes and units in place of types
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      figure_align: H
+      preamble: \AtBeginDocument{\setcounter{secnumdepth}{0}}

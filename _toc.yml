@@ -1,0 +1,23 @@
+format: jb-book
+root: book/introduction
+parts:
+  - caption: Chapters
+    numbered: 1
+    chapters:
+      - file: book/system
+      - file: book/beamforming
+      - file: book/optimisation
+      - file: book/duality
+      - file: book/kkt
+      - file: book/ellipsoid
+      - file: book/recovery
+      - file: book/results
+      - file: book/newton
+      - file: book/beyond
+  - caption: Appendices
+    chapters:
+      - file: book/notation
+      - file: book/errata
+      - file: book/api
+      - file: book/instructors
+      - file: book/bibliography

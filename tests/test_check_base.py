@@ -1,0 +1,79 @@
+"""The machinery of the self-checks, tried on a check of its own."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from wpcc.checks import _base, check, names
+
+
+@pytest.fixture(autouse=True)
+def sample_checks(monkeypatch):
+    names()  # the chapters' checks must register in the real table
+    monkeypatch.setattr(_base, "CHECKS", {})
+    _base.compare(
+        "rate",
+        quantity="the rate",
+        inputs=lambda rng: (rng.uniform(1, 9),),
+        truth=lambda snr: np.log2(1 + snr),
+        slips=[(np.log1p, "This looks like a natural logarithm.")],
+    )
+
+    @_base.register("double")
+    def double(answer, rng):
+        values = rng.uniform(1, 2, 3)
+        _base.expect(answer(values)[0], 2 * values, "the vector")
+
+
+def unfinished(snr):
+    raise NotImplementedError
+
+
+@pytest.mark.parametrize(
+    ("answer", "status", "words"),
+    [
+        (lambda x: np.log(1 + x) / np.log(2), "correct", "passed"),
+        (lambda x: np.log(1 + x), "wrong", "natural logarithm"),
+        (lambda x: 1.12 * np.log2(1 + x), "wrong", "12% too large"),
+        (lambda x: np.log2(1 + x) / 100, "wrong", "100 times too small"),
+        (lambda x: -x, "wrong", "wrong sign"),
+        (lambda x: 0, "wrong", "is zero"),
+        (lambda x: 1j * x, "wrong", "complex"),
+        (lambda x: np.nan, "wrong", "NaN"),
+        (lambda x: [x, x], "wrong", "single number"),
+        (lambda x: [x, [x]], "wrong", "got a list"),
+        (lambda x: "two", "wrong", "got a str"),
+        (lambda x: None, "unanswered", "Write your function"),
+        (lambda x: ..., "unanswered", "Write your function"),
+        (unfinished, "unanswered", "Write your function"),
+        (None, "unanswered", "Write your function"),
+        (lambda x: 1 / 0, "error", "ZeroDivisionError"),
+        (lambda x: sys.exit(), "error", "SystemExit"),
+        (lambda: 1, "error", "TypeError"),
+        (2.5, "error", "without brackets"),
+    ],
+)
+def test_every_answer_gets_a_printed_verdict(capsys, answer, status, words):
+    verdict = check("rate", answer, seed=0)
+    assert (verdict.status, bool(verdict)) == (status, status == "correct")
+    assert words in capsys.readouterr().out
+
+
+def test_inputs_are_fresh_unless_seeded():
+    seen = []
+    for seed in (None, None, 1, 1):
+        check("rate", seen.append, seed=seed)
+    assert seen[0] != seen[1] and seen[2] == seen[3]
+
+
+def test_a_free_form_check_survives_overwritten_inputs_and_odd_results():
+    assert check("double", lambda x: (np.multiply(x, 2, out=x),))
+    assert check("double", lambda x: 1.0).status == "error"
+
+
+def test_names_must_be_known_and_unique():
+    with pytest.raises(ValueError, match="did you mean 'rate'"):
+        check("rates", abs)
+    with pytest.raises(ValueError, match="already"):
+        _base.register("rate")(lambda answer, rng: None)

@@ -1,0 +1,115 @@
+"""The conventions of docs/authoring.md: apply those that can be derived, and check the rest."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parent.parent
+
+_MAX_LINES = 45
+_EXERCISE = re.compile(
+    r"### Exercise \w+\.\d+: .+\n\n\*(Easy|Medium|Hard) · (derivation|explorer|coding)\*"
+)
+_SOLUTION = "#### Solution"
+_UNPORTABLE = {
+    r"\{[a-z:]+\}`": "a MyST role: use a Markdown link, or a plain number such as (3.1)",
+    r"(?m)^(```+|:::+)\{(?!(note|tip|warning|important|admonition)\})": "a forbidden directive",
+    r"\\begin\{(equation\}|(align|gather|multline|eqnarray)\*?\})": (
+        "maths that JupyterLab numbers by itself: use aligned between $$ and $$"
+    ),
+    r"\\(label|eqref|ref|newcommand|bm)\b": r"\label, \ref, \newcommand or \bm",
+    r"\$\$": "$$ inside a line: give each $$ a line of its own",
+}
+
+
+def pages(numbered: bool = False) -> list[str]:
+    """Return the book's pages in order, or only its numbered chapters."""
+    contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    parts = [part for part in contents["parts"] if part.get("numbered") or not numbered]
+    files = [chapter["file"] for part in parts for chapter in part["chapters"]]
+    return files if numbered else [contents["root"], *files]
+
+
+def tidy(notebook: NotebookNode) -> None:
+    """Derive the metadata that folds code and solutions, and drop all other metadata."""
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    }
+    notebook.nbformat_minor = 5
+    notebook.cells = [part for cell in notebook.cells for part in _split(cell) if part.source]
+    for count, cell in enumerate(notebook.cells, start=1):
+        tags = set(cell.metadata.get("tags", []))
+        if cell.cell_type == "code" and re.search(r"(?m)^(explore|show)\(", cell.source):
+            tags.add("hide-input")
+        if "show-input" in tags:
+            tags.discard("hide-input")
+        cell.id = f"cell-{count}"
+        cell.metadata = {"tags": sorted(tags)} if tags else {}
+        if "hide-input" in tags:
+            cell.metadata["jupyter"] = {"source_hidden": True}
+        if cell.source == _SOLUTION:
+            cell.metadata["jp-MarkdownHeadingCollapsed"] = True
+
+
+def _split(cell: NotebookNode) -> list[NotebookNode]:
+    """Start a cell at each heading, since JupyterLab collapses whole cells."""
+    if cell.cell_type != "markdown":
+        return [cell]
+    # JupyterLab would give $$ ... $$ a number of its own, like the paper's.
+    text = re.sub(
+        r"(?ms)^( *)\$\$\s*(.+?)\s*\$\$ *$",
+        r"\n\1\\begin{equation*}\n\1\2\n\1\\end{equation*}\n",
+        cell.source,
+    )
+    parts = re.split(rf"(?m)^(?=#{{2,4}} )|(?<=^{_SOLUTION})$", re.sub(r"\n{3,}", "\n\n", text))
+    return [nbformat.v4.new_markdown_cell(part.strip(), metadata=cell.metadata) for part in parts]
+
+
+def problems(notebook: NotebookNode, name: str) -> list[str]:
+    """Return a line for each convention that the tidied, executed notebook ``name`` breaks."""
+    found = [
+        f"cell {count} ({cell.source[:40]!r}) has {problem}"
+        for count, cell in enumerate(notebook.cells, start=1)
+        for problem in (_code_problems if cell.cell_type == "code" else _prose_problems)(cell)
+    ]
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    chapters = [Path(page).name for page in pages(numbered=True)]
+    prefix = str(chapters.index(name) + 1) if name in chapters else "E" if name == "errata" else "I"
+    for kind, pattern in (("equations", r"\\tag\{(.*?)\}"), ("exercises", r"### Exercise (\S+):")):
+        numbers = re.findall(pattern, prose)
+        if numbers != [f"{prefix}.{k + 1}" for k in range(len(numbers))]:
+            found.append(f"{kind} must run {prefix}.1, {prefix}.2, ...; found {', '.join(numbers)}")
+    headings = re.findall(r"(?m)^#{2,4} .*", prose)
+    for before, heading in zip(["", *headings], [*headings, ""], strict=True):
+        if before.startswith("### Exercise") != (heading == _SOLUTION):
+            found.append(f"{before!r} precedes {heading!r}: an exercise needs one {_SOLUTION!r}")
+    if headings[-1:] == [_SOLUTION]:
+        found.append("ends inside a solution, which Run All would open: add a closing section")
+    return found
+
+
+def _prose_problems(cell: NotebookNode) -> Iterator[str]:
+    yield from (why for pattern, why in _UNPORTABLE.items() if re.search(pattern, cell.source))
+    if cell.source.startswith("### Exercise") and not _EXERCISE.match(cell.source):
+        yield "no line such as '*Easy · derivation*' under '### Exercise 3.1: Title'"
+
+
+def _code_problems(cell: NotebookNode) -> Iterator[str]:
+    if len(cell.source.splitlines()) > _MAX_LINES:
+        yield f"more than {_MAX_LINES} lines"
+    if re.search(r"(?i)nbval[-_]|skip-execution|raises-exception", f"{cell.source}{cell.metadata}"):
+        yield "a marker that exempts it from the tests"
+    for output in cell.outputs:
+        data = output.get("data", {})
+        text = output.get("text", "") + data.get("text/plain", "")
+        if output.get("name") == "stderr":
+            yield f"a warning or progress bar: {text[:200]!r}"
+        if "image/png" in data:
+            yield "a figure without a caption: pass it to show()"
+        if re.search(r" at 0x[0-9a-f]+", text) or str(ROOT) in text:
+            yield "a memory address or a path of this machine in its output"

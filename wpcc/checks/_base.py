@@ -1,0 +1,175 @@
+"""Declare a self-check, and run one on a student's function."""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+Function = Callable[..., Any]
+Check = Callable[[Function, np.random.Generator], None]
+Status = Literal["correct", "wrong", "unanswered", "error"]
+
+CHECKS: dict[str, Check] = {}
+
+_OPENINGS = {
+    "correct": "Correct.",
+    "wrong": "Not yet.",
+    "unanswered": "Not answered yet.",
+    "error": "Could not be checked.",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of a check. It is true only if the answer is correct."""
+
+    #: The name of the check.
+    name: str
+    #: "correct", "wrong", "unanswered" or "error".
+    status: Status
+    #: What was found, in words.
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.status == "correct"
+
+    def __str__(self) -> str:
+        return f"{self.name}: {_OPENINGS[self.status]} {self.message}"
+
+    def _ipython_display_(self) -> None:
+        """Show nothing at the end of a cell: the verdict is already printed."""
+
+
+class Wrong(Exception):
+    """Raised by a check, with a sentence that says what is wrong but not what is right."""
+
+
+class _Stop(BaseException):
+    """Ends a check with a status and a message, past any handler in the code that it calls."""
+
+
+def register(name: str) -> Callable[[Check], Check]:
+    """Declare a free-form check: a function of ``(answer, rng)`` that may raise `Wrong`."""
+
+    def add(test: Check) -> Check:
+        if name in CHECKS:
+            raise ValueError(f"there is already a check called {name!r}")
+        CHECKS[name] = test
+        return test
+
+    return add
+
+
+def compare(
+    name: str,
+    *,
+    quantity: str,
+    inputs: Callable[[np.random.Generator], tuple[Any, ...]],
+    truth: Function,
+    slips: Sequence[tuple[Function, str]] = (),
+    hint: str = "",
+    rtol: float = 1e-6,
+    atol: float = 0.0,
+    trials: int = 12,
+) -> None:
+    """Declare a check that compares the answer with ``truth`` on random ``inputs``.
+
+    Each slip is a mistaken function and its message, which is given if the answer agrees with
+    that function on every trial. Other mistakes get their size, then ``hint``.
+    """
+
+    @register(name)
+    def test(answer: Function, rng: np.random.Generator) -> None:
+        cases = [inputs(rng) for _ in range(trials)]
+        results = [answer(*case) for case in cases]
+
+        def fault(reference: Function) -> str:
+            try:
+                for case, result in zip(cases, results, strict=True):
+                    with np.errstate(all="ignore"):
+                        expect(result, reference(*case), quantity, rtol=rtol, atol=atol)
+            except Wrong as wrong:
+                return str(wrong)
+            return ""
+
+        if found := fault(truth):
+            known = (message for slip, message in slips if not fault(slip))
+            raise Wrong(next(known, f"{found} {hint}".strip()))
+
+
+def numbers(value: Any, quantity: str, shape: tuple[int, ...] | None = None) -> np.ndarray:
+    """Return a student's result as a finite array, of the given shape if any, or raise `Wrong`."""
+    try:
+        array = np.asarray(value)
+    except ValueError:  # ragged
+        array = np.asarray(None)
+    if array.dtype.kind not in "biufc":
+        raise Wrong(f"Expected numbers for {quantity}, but got a {type(value).__name__}.")
+    if shape is not None and array.shape != shape:
+        wanted = f"an array of shape {shape}" if shape else "a single number"
+        raise Wrong(f"Expected {wanted} for {quantity}, but got shape {array.shape}.")
+    if not np.isfinite(array).all():
+        raise Wrong(f"Got NaN or infinity for {quantity}: look for a zero divisor or an overflow.")
+    return array.astype(np.result_type(array, float))
+
+
+def expect(value: Any, truth: Any, quantity: str, *, rtol: float = 1e-6, atol: float = 0.0) -> None:
+    """Raise `Wrong` unless the error is within ``atol`` plus ``rtol`` of the largest true entry."""
+    want = np.asarray(truth) * 1.0
+    got = numbers(value, quantity, want.shape)
+    scale, error = np.abs(want).max(initial=0), np.abs(got - want).max(initial=0)
+    if np.isfinite(scale) and error <= atol + rtol * scale:
+        return
+    if not np.iscomplexobj(want) and np.abs(got.imag).max(initial=0) > atol + rtol * scale:
+        fault = "is complex, but should be real"
+    elif not 0 < scale < np.inf or not got.any():
+        fault = "is zero, but should not be" if not got.any() else "is not right"
+    elif want.ndim or np.iscomplexobj(want):
+        fault = f"is out by {100 * error / scale:.3g}% of its largest entry"
+    elif (ratio := float(got.real / want)) < 0:
+        fault = "has the wrong sign"
+    elif 0.5 < ratio < 2:
+        fault = f"is {100 * abs(ratio - 1):.2g}% too {'large' if ratio > 1 else 'small'}"
+    else:
+        fault = f"is {max(ratio, 1 / ratio):.3g} times too {'large' if ratio > 1 else 'small'}"
+    raise Wrong(f"On one trial, {quantity} {fault}.")
+
+
+def run(name: str, answer: Function | None, seed: int | None) -> Verdict:
+    """Run a check, and turn whatever happens into a verdict."""
+    unanswered = _Stop("unanswered", "Write your function, then run this cell again.")
+
+    def guarded(*arguments: Any, **options: Any) -> Any:
+        if answer is None or answer is ...:
+            raise unanswered
+        if not callable(answer):
+            raise _Stop("error", "Pass the function itself, without brackets after its name.")
+        try:
+            result = answer(*map(_private, arguments), **options)
+        except NotImplementedError:
+            raise unanswered from None
+        except (Exception, SystemExit) as error:
+            raise _Stop("error", f"Your function raised {type(error).__name__}: {error}") from None
+        parts = result if isinstance(result, tuple) else ()
+        if result is None or result is ... or any(part is ... for part in parts):
+            raise unanswered
+        return result
+
+    rng = np.random.default_rng(seed)
+    try:
+        CHECKS[name](guarded, rng)
+    except Wrong as wrong:
+        return Verdict(name, "wrong", str(wrong))
+    except _Stop as stop:
+        return Verdict(name, *stop.args)
+    except Exception as error:
+        problem = f"{type(error).__name__}: {error}"
+        return Verdict(name, "error", f"The result is not in the form asked for ({problem}).")
+    return Verdict(name, "correct", "Your function passed every trial.")
+
+
+def _private(argument: Any) -> Any:
+    """Copy what a student's function might overwrite."""
+    return copy.deepcopy(argument) if isinstance(argument, np.ndarray | list | dict) else argument

@@ -301,6 +301,13 @@ def test_unknown_type_of_number_does_not_reach_scipy(path):
     assert "corrupt" in refusal(path)
 
 
+def test_text_with_no_shape_does_not_reach_scipy(path):
+    scipy.io.savemat(path, {"c": cell("text", G)})
+    true, false = (struct.pack("=4i", 5, size, 1, 4) for size in (8, 0))
+    path.write_bytes(path.read_bytes().replace(true, false))
+    assert "has no shape" in refusal(path)
+
+
 @pytest.mark.parametrize("form", WRITERS)
 def test_missing_value(path, form):
     WRITERS[form](path, {"H": np.where(G.real == 6, np.nan, G)})

@@ -208,6 +208,7 @@ def test_savetxt_header_need_not_share_the_delimiter(read):
         (f"NaN,NaN\n{ENTRIES}", "row 1, column 1: 'NaN' is a missing"),
         (f"(nan+nanj),(nan+0j)\n{ENTRIES}", "row 1, column 1: .* missing"),
         (f"NaN,{ROW1}\nNaN,{ROW2}\n", "row 1, column 1: 'NaN' is a missing"),
+        ("1+NaNi\n3+4i\n", "row 1, column 1: .* missing"),
         (f"oops,1+2i\n{ENTRIES}", "row 1, column 1: 'oops' is not a number"),
         (f"1+2k,3+4k\n{ENTRIES}", "row 1, column 1: .* not a number"),
         (f"1+2ii,3+4ii\n{ENTRIES}", "row 1, column 1: .* not a number"),
@@ -250,7 +251,11 @@ def test_a_table_has_no_variables(read):
         read(ENTRIES, "H")
 
 
-@pytest.mark.parametrize(("piece", "count"), [("1i\n", 1_000_001), ("1i ", 16_700_000)])
+@pytest.mark.parametrize(
+    ("piece", "count"),
+    [("1i\n", 1_000_001), ("1i ", 400_000), ("1i " * 99 + "\n", 170_000)],
+    ids=["lines", "line", "bytes"],
+)
 def test_long_text_is_refused(read, piece, count):
     with pytest.raises(ValueError, match="too large"):
         read(piece * count)

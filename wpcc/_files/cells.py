@@ -8,7 +8,8 @@ _ENTRY = rf"[+-]?{_REAL}|(?:[+-]?{_REAL}(?:\+-|[+-])|[+-])?(?:{_REAL}\*?)?[ij]"
 NUMBER = re.compile(rf"{_ENTRY}|\((?=.*[ij])(?:{_ENTRY})\)", re.IGNORECASE)
 IMAGINARY = re.compile(r"[(+-]*[\d.].*(?<![a-z])[ij]\)?|[+-]?[ij]", re.IGNORECASE)
 MISSING = re.compile(
-    r"[(<+-]*(nan|inf|infinity|n/?a|null|none|missing)([ij]?[+-].*|[ij)>]*)|#(N/A|\S+[!?])|[-?]*",
+    r"[(<+-]*(nan|inf|infinity|n/?a|null|none|missing)([ij]?[+-].*|[ij)>]*)|#(N/A|\S+[!?])|[-?]*"
+    r"|\S+[+-](nan|inf)[ij]\)?",
     re.IGNORECASE,
 )
 _DATE_OR_TIME = re.compile(r"\d+([-/])\d+\1\d|\d+:\d\d")

@@ -61,7 +61,7 @@ def paired_columns(header: Row) -> list[int]:
 
 def complex_columns(header: Row | None, rows: list[Row], width: int) -> list[int]:
     """Return the columns of complex entries. Any other must be plainly something else."""
-    found = [c for c in range(width) if any(is_imaginary(row.cells[c]) for row in rows)]
+    found = {c for c in range(width) if any(is_imaginary(row.cells[c]) for row in rows)}
     if not found:
         raise FileError(
             f"row {rows[0].number}: no entry here or below is complex, and no header pairs the "
@@ -71,14 +71,14 @@ def complex_columns(header: Row | None, rows: list[Row], width: int) -> list[int
     keys = [key_of(name) for name in header.cells] if header else [()] * width
     stems = {stem_of(keys[c]) for c in found}
     numbered = all(0 in stem for stem in stems)
-    columns = []
+    first, columns = min(found), []
     for c in range(width):
         cells = [row.cells[c] for row in rows]
         if c in found or (numbered and stem_of(keys[c]) in stems):
             columns.append(c)
-        elif numbered or (header and header.cells[c].lower() in INDEX_NAMES and c < found[0]):
+        elif numbered or (header and header.cells[c].lower() in INDEX_NAMES and c < first):
             continue  # the header sets it apart
-        elif c < found[0] and not any(cell and is_entry(cell) for cell in cells):
+        elif c < first and not any(cell and is_entry(cell) for cell in cells):
             continue  # labels, or a blank margin
         elif len(cells) > 1 and all(cell[:1].isalpha() and not is_entry(cell) for cell in cells):
             continue  # notes

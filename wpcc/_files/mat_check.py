@@ -93,6 +93,8 @@ class _Checker:
             children = 1
         else:
             shape = struct.unpack(f"{self.order}{len(dimensions) // 4}I", dimensions)
+            if not shape:
+                raise ValueError("a matrix has no shape")
             children = math.prod(shape)
             if category != SPARSE:
                 check_shape(shape)

@@ -69,9 +69,9 @@ def read_channels(
     start with ``#`` or ``%`` are skipped. Real numbers with no such header are refused, since they
     could be real channels or real and imaginary parts.
 
-    **Limits.** A file may have 200 MB, and a MAT-file before v7.3 may unpack to that much. A text
-    file may have 50 MB and a million lines. An array may have 10 million entries, and a file
-    250,000 arrays, nested 32 deep.
+    **Limits.** A file may have 200 MB and 250,000 arrays, nested 32 deep, and an array 10 million
+    entries. A v5 to v7 MAT-file is unpacked whole, to at most 200 MB, so every array in it counts.
+    A text file may have 50 MB, a million lines and a million characters in a line.
 
     Examples
     --------

@@ -23,8 +23,8 @@ def read_table(text: str) -> np.ndarray:
         raise FileError(f"no rows of numbers follow the header in row {start - 1}.")
     width = _common_width(header, data)
     _check_nothing_is_lost(rows, start, header, width)
+    check_shape((len(data), width))
     columns = paired_columns(pairs) if pairs else complex_columns(header, data, width)
-    check_shape((len(data), len(columns)))
     values = np.empty((len(data), len(columns)), complex)
     for index, row in enumerate(data):
         values[index] = [_entry(row, column, real=pairs is not None) for column in columns]
@@ -61,9 +61,10 @@ def _pair_header(rows: list[Row]) -> Row | None:
                 return header if header and most > 1 and header.width == row.width else None
             if header:
                 break
-        elif count := sum(part_of(cell) is not None for cell in row.cells):
-            if not header or (count, not row.comment) >= (most, not header.comment):
-                header, most = row, count
+            continue
+        count = sum(part_of(cell) is not None for cell in row.cells)
+        if count and (not header or (count, not row.comment) >= (most, not header.comment)):
+            header, most = row, count
     return header
 
 

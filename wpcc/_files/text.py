@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wpcc._files.cells import is_number
 from wpcc._files.limits import MAX_ENTRIES, MAX_TEXT_BYTES, FileError, check_size
 
-MAX_LINES = 1_000_000
+MAX_LINES = MAX_LINE_LENGTH = 1_000_000
 DELIMITERS = "\t;,| "  # the first wins a tie; a space stands for any run of white space
 COMMENT = re.compile(r"\s*(?!#(N/A|[A-Z/0]+[!?]|#+[,;\t]))[#%]+")  # not #N/A, #DIV/0! or ####
 SPACED_SIGN = re.compile(r"(?<=[\d.]) ([+-]) +(?=[\d.,]+(e[+-]?\d+)?[ij]\b)", re.IGNORECASE)
@@ -55,6 +55,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     check_size(text.count("\n"), MAX_LINES, "lines")
     check_size(max(map(text.count, "\t;,|")), MAX_ENTRIES, "cells")
     lines = SPACED_SIGN.sub(r"\1", text).split("\n")  # 1 + 2i is one entry
+    check_size(max(map(len, lines)), MAX_LINE_LENGTH, "characters in one line")
     comments = []
     for index, line in enumerate(lines):
         if mark := COMMENT.match(line):  # numpy.savetxt writes its header as a comment

@@ -1,0 +1,36 @@
+"""Wireless powered cooperative computation, solved with a proof of optimality.
+
+>>> import wpcc
+>>> solution = wpcc.solve(wpcc.rayleigh(seed=1))
+>>> bool(solution.gap <= 1e-6)
+True
+
+``wpcc.plots``, ``wpcc.explorer`` and ``wpcc.checks`` serve notebooks, and are imported on request.
+"""
+
+from . import duality, ellipsoid, energy, iterates
+from ._channels import rayleigh, rician, steering_vector
+from ._files import read_channels
+from ._kkt import kkt_residuals
+from ._scenario import Scenario
+from ._solution import Solution
+from ._solve import CertificationError, solve
+from ._sweep import Sweep, sweep
+
+__all__ = [
+    "CertificationError",
+    "Scenario",
+    "Solution",
+    "Sweep",
+    "duality",
+    "ellipsoid",
+    "energy",
+    "iterates",
+    "kkt_residuals",
+    "rayleigh",
+    "read_channels",
+    "rician",
+    "solve",
+    "steering_vector",
+    "sweep",
+]

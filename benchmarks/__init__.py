@@ -1,0 +1,1 @@
+"""Speed and reliability measurements. Run them with `make bench`."""

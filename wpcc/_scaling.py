@@ -1,0 +1,123 @@
+"""Problem (11) in units that make its numbers near 1.
+
+In SI units the data span thirty orders of magnitude, and solvers return wrong answers.
+Here the block lasts 1, the transmitter has power 1, channels have length 1, each node's energy
+is a share of the most that it could harvest, and 1 bit is the most that any node could do.
+
+Inside the solvers the draws run along the *last* axis, as in (K, draws), so that NumPy's inner
+loops are long. Stacks of matrices keep the draws first, as ``numpy.linalg`` wants them.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._scenario import Scenario
+from ._types import Array
+from .energy import _compute, _send
+
+TINY = 1e-100  # stands in for a zero that would be divided by
+
+
+class Costs(NamedTuple):
+    """The coefficients of the energy equations, for a block of length 1."""
+
+    noise: Array  # (2, K, draws): noise power over gain, for offloading and downloading
+    nats: Array  # (2, K, draws): ln 2 / B and beta ln 2 / B
+    cpu: Array  # (K, draws): xi C^3 of each helper
+    user_cpu: Array  # (draws,)
+
+    def energy(self, bits: Array, slots: Array) -> Array:
+        """Return what the user, and the helper, spend on each helper's bits: (2, K, draws)."""
+        spent = _send(self.nats * bits, slots[::2], self.noise)
+        spent[1] += _compute(bits, slots[1], self.cpu)
+        return spent
+
+    def local_bits(self, energy: Array | float) -> Array:
+        """Return the bits that the user computes with this energy: (9), inverted."""
+        return np.cbrt(energy / self.user_cpu)
+
+    def take(self, draws: Any) -> "Costs":
+        return Costs(*(field[..., draws] for field in self))
+
+
+class Problem(NamedTuple):
+    """A batch of scaled problems."""
+
+    channels: Array  # (draws, K+1, n): row k is g_k^H, of length 1, in a basis of their span
+    costs: Costs
+    reach: Array  # (K+1, draws): bounds on each node's bits; 0 if it is certainly idle
+
+    def take(self, draws: Any) -> "Problem":
+        return Problem(self.channels[draws], self.costs.take(draws), self.reach[:, draws])
+
+
+class Units(NamedTuple):
+    """What takes a scaled answer back to SI."""
+
+    rate: Array  # (draws,) bit/s
+    power: Array  # (K+1, draws) W; 0 for a node whose channel is zero
+    basis: Array | None  # (draws, N, n), if the channels were reduced to their span
+
+
+def link_capacity(noise: Array, nats: Array, time: Array | float) -> Array:
+    """Return the bits that a link carries in this time with energy 1: (2) and (7)."""
+    return time * np.log1p(1 / (noise * time)) / nats
+
+
+def si_costs(scenario: Scenario, link_gains: Array) -> Costs:
+    """Return the coefficients in SI units, for link gains of shape (draws, K)."""
+    s = scenario
+    gains = np.maximum(link_gains.T, TINY, order="C")
+    noise, nats = np.empty((2, 2, *gains.shape))
+    noise[0], noise[1] = s.noise_power[1:, None] / gains, s.noise_power[0] / gains
+    nats[0] = np.log(2) / s.bandwidth
+    nats[1] = nats[0] * max(s.result_ratio, TINY)
+    cpu = (s.capacitance * s.cycles_per_bit**3)[:, None].repeat(len(link_gains), axis=1)
+    return Costs(noise, nats, cpu[1:], cpu[0])
+
+
+def scale(
+    scenario: Scenario, channels: Array, link_gains: Array, equal_time: bool = False
+) -> tuple[Problem, Units]:
+    """Scale some draws of a scenario, given with shapes (draws, K+1, N) and (draws, K)."""
+    si = si_costs(scenario, link_gains)
+    gains = np.vecdot(channels, channels).real
+    harvest = np.multiply(gains.T, scenario.max_power * scenario.efficiency[:, None], order="C")
+    power = np.maximum(harvest, TINY)
+    noise = si.noise / power[0]
+    noise[1] = si.noise[1] / power[1:]
+
+    # No helper beats its processor, or either link, given its longest slot and all its energy.
+    slot = 1 / 3 if equal_time else 1.0
+    reach = np.empty_like(power)
+    reach[0] = si.local_bits(power[0])
+    links = link_capacity(noise, si.nats, slot)
+    reach[1:] = np.minimum(
+        np.cbrt(slot * slot * power[1:] / si.cpu), np.minimum(links[0], links[1])
+    )
+
+    # The user's energy is worth at least reach[0] / 3, its price when the user is alone. Where a
+    # first bit costs more than it earns even at that price, the helper is idle. Such helpers, and
+    # those with no channel, get harmless coefficients that leave them as idle as they were.
+    first_bit = noise[0] * si.nats[0] * reach[0] / 3
+    idle = (first_bit >= 2) | (harvest[1:] == 0) | (harvest[0] == 0)
+    reach[1:][idle] = 0.0
+    rate = reach.max(0)
+    nats = si.nats * rate
+    cpu, user_cpu = si.cpu * rate**3 / power[1:], si.user_cpu * rate**3 / power[0]
+    if idle.any():
+        cpu = np.where(idle, user_cpu, cpu)
+        nats = np.where(idle, rate / reach[0], nats)
+        noise = np.where(idle, 6.0, noise)
+
+    unit = channels * (np.maximum(gains, TINY) ** -0.5)[..., None]
+    if not gains.all():
+        unit[gains == 0, 0] = 1.0
+    basis = None
+    if unit.shape[2] > unit.shape[1]:  # power sent outside the channels' span reaches nobody
+        basis, triangle = np.linalg.qr(unit.mT)
+        unit = triangle.mT
+    costs = Costs(noise, nats, cpu, user_cpu)
+    problem = Problem(np.conjugate(unit, order="C"), costs, reach / rate)
+    return problem, Units(rate, harvest, basis)

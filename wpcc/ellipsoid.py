@@ -1,0 +1,139 @@
+"""The ellipsoid method with deep cuts, for any convex problem that an oracle describes."""
+
+import math
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _validation as check
+from ._types import Array
+
+__all__ = ["Cut", "Ellipsoid", "Result", "Step", "minimise"]
+
+
+class Ellipsoid(NamedTuple):
+    r"""The set :math:`\{c + Lu : \|u\| \le 1\}`.
+
+    Keeping the factor :math:`L`, and not :math:`LL^T`, keeps it an ellipsoid under rounding.
+    """
+
+    centre: Array
+    """:math:`c`, shape (n,)."""
+    factor: Array
+    """:math:`L`, shape (n, n)."""
+
+    @classmethod
+    def ball(cls, centre: ArrayLike, radius: float) -> "Ellipsoid":
+        """Return the ball with this centre and radius."""
+        point = check.numbers("centre", centre, float, "the variables' units")
+        if point.ndim != 1 or not point.size or not 0 < radius < math.inf:
+            raise ValueError(
+                f"a ball needs a vector as its centre and a positive radius; got a centre of "
+                f"shape {point.shape} and radius {radius}"
+            )
+        return cls(point, radius * np.eye(point.size))
+
+    @property
+    def log_volume(self) -> float:
+        """The natural logarithm of the volume, with the unit ball's as 1."""
+        return float(np.linalg.slogdet(self.factor)[1])
+
+    def width(self, normal: Array) -> float:
+        """Return how far ``normal @ x`` can rise above its value at the centre."""
+        return float(np.linalg.norm(normal @ self.factor))
+
+    def cut(self, normal: Array, depth: float = 0.0) -> "Ellipsoid":
+        """Return the smallest ellipsoid around the part with ``normal @ (x - c) + depth <= 0``."""
+        n, width = self.centre.size, self.width(normal)
+        if not 0 <= depth < width:
+            raise ValueError(f"depth must be at least 0 and below the width {width}; got {depth}")
+        direction, alpha = normal @ self.factor / width, depth / width
+        axis = self.factor @ direction
+        along = n * (1 - alpha) / (n + 1)
+        across = n * math.sqrt((1 - alpha * alpha) / (n * n - 1)) if n > 1 else along
+        factor = across * self.factor + (along - across) * axis[:, None] * direction
+        return Ellipsoid(self.centre - (1 + n * alpha) / (n + 1) * axis, factor)
+
+
+class Cut(NamedTuple):
+    """An oracle's reply at a point."""
+
+    normal: Array
+    """A subgradient of the objective, or of a constraint that the point breaks."""
+    value: float
+    """The objective's value, or the amount by which that constraint is broken."""
+    kind: str = "objective"
+    """``"objective"`` at a feasible point; otherwise any name for the broken constraint."""
+
+
+class Step(NamedTuple):
+    """One iteration: the ellipsoid, the cut at its centre, and the bounds known after it."""
+
+    ellipsoid: Ellipsoid
+    cut: Cut
+    depth: float
+    best: float
+    lower_bound: float
+
+
+class Result(NamedTuple):
+    """What `minimise` found, and why it stopped."""
+
+    point: Array | None
+    """The best feasible centre, or None if there was none."""
+    value: float
+    lower_bound: float
+    """No point of the first ellipsoid has a lower objective."""
+    reason: Literal["converged", "infeasible", "step limit"]
+    iterations: int
+    history: list[Step]
+    """Every step if ``record`` was set, and otherwise empty."""
+
+
+def minimise(
+    oracle: Callable[[Array], Cut],
+    start: Ellipsoid,
+    *,
+    tol: float = 1e-9,
+    max_steps: int = 100_000,
+    record: bool = False,
+) -> Result:
+    """Minimise a convex function over a convex set.
+
+    Parameters
+    ----------
+    oracle : callable
+        Takes a point and returns a `Cut`.
+    start : Ellipsoid
+        Must contain a minimiser.
+    tol : float
+        Stop when the best value is within this of the lower bound, in the objective's units.
+    max_steps : int
+        Stop after this many cuts.
+    record : bool
+        Keep every `Step` in the result's ``history``.
+    """
+    ellipsoid, point, best, lower = start, None, math.inf, -math.inf
+    history: list[Step] = []
+    for step in range(1, check.whole("max_steps", max_steps, 1) + 1):
+        cut = oracle(ellipsoid.centre)
+        normal = np.asarray(cut.normal, float)
+        width, depth = ellipsoid.width(normal), cut.value
+        if not math.isfinite(width + depth):
+            raise ValueError(f"the oracle's cut at {ellipsoid.centre} is not finite: {cut}")
+        if cut.kind == "objective":
+            if cut.value < best:
+                point, best = ellipsoid.centre, cut.value
+            lower, depth = max(lower, cut.value - width), cut.value - best
+        if depth >= width:  # the cut leaves nothing better than the best point
+            lower = best
+        if record:
+            history.append(Step(ellipsoid, cut, depth, best, lower))
+        if lower >= best - tol:
+            reason: Literal["converged", "infeasible"]
+            reason = "infeasible" if point is None else "converged"
+            return Result(point, best, min(lower, best), reason, step, history)
+        ellipsoid = ellipsoid.cut(normal, depth)
+    return Result(point, best, lower, "step limit", max_steps, history)

@@ -1,0 +1,29 @@
+import pytest
+
+import wpcc
+from wpcc.checks import check
+
+
+def bits(scenario, scheme="joint"):
+    return wpcc.solve(scenario, scheme).bits.sum()
+
+
+def test_the_upper_bound_is_as_good_as_the_total():
+    assert check("first-solve", lambda s: wpcc.solve(s).upper_bound / bits(s, "local"), seed=0)
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (lambda s: bits(s, "local") / bits(s), "upside down"),
+        (lambda s: (bits(s) - bits(s, "local")) / bits(s, "local"), "extra bits"),
+        (lambda s: bits(s, "equal-time") / bits(s, "local"), "choose their slots"),
+        (lambda s: bits(s) / bits(s, "equal-time"), "has helpers"),
+        (lambda s: bits(s) / wpcc.solve(s).bits[0], "every node"),
+        (lambda s: 2.9, "your function is given"),
+    ],
+)
+def test_wrong_gains_are_explained(answer, words):
+    verdict = check("first-solve", answer, seed=0)
+    assert verdict.status == "wrong"
+    assert words in verdict.message

@@ -1,0 +1,29 @@
+"""The self-check of the introduction."""
+
+import wpcc
+from wpcc._types import Scheme
+from wpcc.checks._base import compare
+
+
+def _ratio(scenario: wpcc.Scenario, top: Scheme = "joint", bottom: Scheme = "local") -> float:
+    return float(wpcc.solve(scenario, top).total_bits / wpcc.solve(scenario, bottom).total_bits)
+
+
+compare(
+    "first-solve",
+    quantity="the gain",
+    inputs=lambda rng: (wpcc.rayleigh(seed=int(rng.integers(10_000))),),
+    truth=_ratio,
+    slips=[
+        (lambda s: 1 / _ratio(s), "This says that helpers do harm: is the ratio upside down?"),
+        (lambda s: _ratio(s) - 1, "This counts only the extra bits, and not all of them."),
+        (
+            lambda s: _ratio(s, top="equal-time"),
+            "These helpers are not free to choose their slots.",
+        ),
+        (lambda s: _ratio(s, bottom="equal-time"), "The user that you compare with has helpers."),
+    ],
+    hint="Count the bits of every node, in the scenario that your function is given.",
+    rtol=1e-4,
+    trials=4,
+)

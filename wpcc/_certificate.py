@@ -101,8 +101,8 @@ def certify(problem: Problem, attempt: Attempt, equal_time: bool) -> Certified:
     # It is idle, unless the loss is within the method's error and it was given real work.
     loss = prices[0] * costs.noise[0] * costs.nats[0] - 1
     prices[1:][loss >= 0] = 0.0
-    bits = _positive(attempt.bits, 0.0)
-    bits[(loss >= bits) | (problem.reach[1:] == 0)] = 0.0
+    bits = np.minimum(np.fmax(attempt.bits, 0.0), problem.reach[1:])
+    bits[loss >= bits] = 0.0
 
     beams, bits, slots = _repair(problem, attempt.beams, bits, attempt.slots)
     if not equal_time:

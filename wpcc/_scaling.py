@@ -46,7 +46,7 @@ class Problem(NamedTuple):
 
     channels: Array  # (draws, K+1, n): row k is g_k^H, of length 1, in a basis of their span
     costs: Costs
-    reach: Array  # (K+1, draws): bounds on each node's bits; 0 if it is certainly idle
+    reach: Array  # (K+1, draws): bounds on each node's bits
 
     def take(self, draws: Any) -> "Problem":
         return Problem(self.channels[draws], self.costs.take(draws), self.reach[:, draws])
@@ -84,6 +84,8 @@ def scale(
     si = si_costs(scenario, link_gains)
     gains = np.vecdot(channels, channels).real
     harvest = np.multiply(gains.T, scenario.max_power * scenario.efficiency[:, None], order="C")
+    _refuse_extremes(scenario, harvest)
+    harvest[harvest < TINY] = 0.0
     power = np.maximum(harvest, TINY)
     noise = si.noise / power[0]
     noise[1] = si.noise[1] / power[1:]
@@ -102,7 +104,7 @@ def scale(
     # those with no channel, get harmless coefficients that leave them as idle as they were.
     first_bit = noise[0] * si.nats[0] * reach[0] / 3
     idle = (first_bit >= 2) | (harvest[1:] == 0) | (harvest[0] == 0)
-    reach[1:][idle] = 0.0
+    reach[1:] = np.where(idle, 1e-12 * reach[0], reach[1:])
     rate = reach.max(0)
     nats = si.nats * rate
     cpu, user_cpu = si.cpu * rate**3 / power[1:], si.user_cpu * rate**3 / power[0]
@@ -121,3 +123,21 @@ def scale(
     costs = Costs(noise, nats, cpu, user_cpu)
     problem = Problem(np.conjugate(unit, order="C"), costs, reach / rate)
     return problem, Units(rate, harvest, basis)
+
+
+def _refuse_extremes(scenario: Scenario, harvest: Array) -> None:
+    """Refuse numbers so far from 1 that `TINY` would matter, or that their products overflow."""
+    s = scenario
+    cpu = s.capacitance * s.cycles_per_bit**3
+    faintest = harvest[0].min(initial=1.0, where=harvest[0] > 0)
+    for name, low, high in [
+        ("max_power * efficiency * |energy_channels|^2", faintest, harvest.max()),
+        ("capacitance * cycles_per_bit^3", cpu.min(), cpu.max()),
+        ("bandwidth", s.bandwidth, s.bandwidth),
+        ("result_ratio", 1.0, s.result_ratio),
+    ]:
+        if not (low > 1e-90 and high < 1e90):
+            raise ValueError(
+                f"{name} reaches {high if low > 1e-90 else low:g}, but must lie between 1e-90 "
+                "and 1e90. Is everything in SI units?"
+            )

@@ -140,4 +140,6 @@ def _at(scenario: Scenario, energy_prices: ArrayLike, time_prices: ArrayLike | N
     gains, energy, time = (
         np.broadcast_to(a, batch + a.shape[-1:]).reshape(draws, a.shape[-1]) for a in arrays
     )
-    return _At(batch, si_costs(scenario, gains), energy.T, time.T)
+    costs = si_costs(scenario, gains)
+    costs.nats[_prices.price_pair(energy.T) == 0] *= TINY  # free energy buys a link endless speed
+    return _At(batch, costs, energy.T, time.T)

@@ -20,7 +20,7 @@ def rough_optimum(problem: Problem, equal_time: bool) -> tuple[Array, Array, Arr
     channels, costs, reach = problem
     draws, nodes, size = channels.shape
     offload_slot, used = (THIRD, 0.96) if equal_time else (0.15, 0.85)
-    usual = used * reach[1:] + 1e-9
+    usual = used * reach[1:]
     first_bit = costs.noise[0] * costs.nats[0]
     alone = THIRD * reach[0]
     harvest = np.full((nodes, draws), 0.5)

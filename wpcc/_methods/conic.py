@@ -74,7 +74,7 @@ class Program:
         nats = costs.nats * reach[1:]
         for power, (term, factorial) in enumerate(zip(self.terms, (1, 2, 6), strict=False), 1):
             term.value = (slow * nats * (costs.noise / factorial) ** (1 / power)).ravel()
-        no_cone = slow | (nats < 1e-30)  # or nothing to send
+        no_cone = slow | (nats < 1e-11)  # or nothing to send
         self.nats.value = np.where(no_cone, 0.0, nats).ravel()
         self.noise.value = np.where(no_cone, 0.1, costs.noise).ravel()
         self.log_noise.value = np.log(self.noise.value)

@@ -114,7 +114,7 @@ def step(
     q = beams.split(z, tau / scale)
     supply = beams.linearise(problem.channels @ basis, q, prices, tau, pace.centring)
     now = helpers.respond(problem.costs, prices, effort, equal_time)
-    own_tau = tau * (problem.reach[1:] / problem.reach.sum(0) + 1e-9)  # each at its own scale
+    own_tau = problem.reach[1:] * (tau / problem.reach.sum(0))  # each at its own scale
     demand = helpers.linearise(now, own_tau, pace.centring)
 
     # Find the growth, d lambda / lambda, at which every node's bills equal its income. A node
@@ -157,7 +157,7 @@ def step(
         beams.diagonal(next_z)[:] += (1 - stride[:, None]) * z
     factors, more = _factor(growth), _factor(more_bits)
     if not pace.centring:
-        more = np.minimum(more, (problem.reach[1:] + 1e-9) / now.bits)
+        more = np.minimum(more, problem.reach[1:] / now.bits)
     effort = effort * (more if equal_time else now.time_price_factor(more, factors))
     return Iterate(next_z, basis, prices * factors, effort, tau, scale), Move(size, z, q, change)
 

@@ -1,0 +1,93 @@
+"""The generic ellipsoid method, and the iterates that the chapters draw."""
+
+import numpy as np
+import pytest
+from truth import assert_proved
+
+import wpcc
+from wpcc.ellipsoid import Cut, Ellipsoid, minimise
+
+
+def radius(ellipsoid, point):
+    return np.linalg.norm(np.linalg.solve(ellipsoid.factor, point - ellipsoid.centre))
+
+
+def nearest_in_half_space(target):
+    """The 1-norm distance to the target, subject to x[0] <= 0."""
+
+    def oracle(x):
+        if x[0] > 0:
+            return Cut(np.eye(len(x))[0], x[0], "wall")
+        return Cut(np.sign(x - target), np.abs(x - target).sum())
+
+    return oracle
+
+
+@pytest.mark.parametrize("n", [1, 2, 6])
+def test_the_volume_shrinks_and_the_optimum_stays_inside(n):
+    target = np.random.default_rng(n).uniform(0.5, 1, n)
+    best = np.append(0, target[1:])
+    result = minimise(
+        nearest_in_half_space(target), Ellipsoid.ball(np.full(n, 0.3), 5), record=True
+    )
+    assert result.reason == "converged" and result.iterations == len(result.history)
+    assert result.lower_bound - 1e-14 <= target[0] <= result.value <= result.lower_bound + 1e-9
+    volumes = [step.ellipsoid.log_volume for step in result.history]
+    assert (np.diff(volumes) <= -1 / (2 * n)).all()
+    for step in result.history:  # in one dimension it is on the rim, so allow for rounding
+        rounding = 1e-14 / np.linalg.svdvals(step.ellipsoid.factor)[-1]
+        assert radius(step.ellipsoid, best) <= 1 + rounding
+
+
+@pytest.mark.parametrize("depth", [0, 0.4, 0.9])
+def test_a_cut_keeps_its_half_and_touches_it(depth):
+    rng = np.random.default_rng(0)
+    old, normal = Ellipsoid(rng.normal(size=2), rng.normal(size=(2, 2))), rng.normal(size=2)
+    depth *= old.width(normal)
+    angles = np.linspace(0, 2 * np.pi, 5000)
+    rim = (old.factor @ [np.cos(angles), np.sin(angles)]).T
+    new = old.cut(normal, depth)
+    radii = [radius(new, old.centre + step) for step in rim[rim @ normal + depth <= 0]]
+    assert max(radii) == pytest.approx(1, abs=1e-5)
+
+
+def test_it_says_why_it_stopped():
+    start, oracle = Ellipsoid.ball([3, 3], 1), nearest_in_half_space(np.ones(2))
+    nowhere = minimise(oracle, start)
+    assert nowhere.reason == "infeasible" and nowhere.point is None
+    assert minimise(oracle, Ellipsoid.ball([0, 0], 9), max_steps=3).reason == "step limit"
+    assert minimise(lambda x: Cut(0 * x, 7.0), start)[1:4] == (7.0, 7.0, "converged")
+    with pytest.raises(ValueError, match="not finite"):
+        minimise(lambda x: Cut(x, np.nan), start)
+
+
+def test_the_real_dual_uses_every_cut_and_ends_at_the_prices():
+    scenario = wpcc.rayleigh(seed=3)
+    result, solution = wpcc.iterates.ellipsoid(scenario), wpcc.solve(scenario, tol=1e-9)
+    prices = np.hstack([solution.energy_prices, solution.time_prices, solution.power_price])
+    assert {step.cut.kind for step in result.history} == {"sign", "beam", "margin", "objective"}
+    assert np.allclose(result.point, prices, rtol=1e-4)
+    assert result.value == pytest.approx(solution.total_bits, rel=1e-8)
+    for step in result.history[:600]:
+        assert radius(step.ellipsoid, prices) <= 1
+        assert step.cut.normal @ (prices - step.ellipsoid.centre) + step.depth <= 0
+
+
+@pytest.mark.parametrize("cautious", [False, True])
+def test_every_newton_iterate_brackets_the_optimum(cautious):
+    scenario = wpcc.rayleigh(seed=3)
+    best, path = (
+        wpcc.solve(scenario, method="conic"),
+        wpcc.iterates.newton(scenario, cautious=cautious),
+    )
+    assert path[0].gap > 1e-6 >= path[-1].gap
+    for solution in path:
+        assert_proved(solution, tol=np.inf)
+        assert solution.total_bits <= best.upper_bound and solution.upper_bound >= best.total_bits
+
+
+def test_iterates_need_one_draw_with_helpers():
+    with pytest.raises(ValueError, match="one draw"):
+        wpcc.iterates.newton(wpcc.rayleigh(2))
+    with pytest.raises(ValueError, match="closed form"):
+        wpcc.iterates.ellipsoid(wpcc.rayleigh(helpers=0))

@@ -1,5 +1,6 @@
 """Figures and explorers, in each of their modes."""
 
+import io
 import itertools
 import json
 import re
@@ -127,3 +128,23 @@ def test_bad_arguments_are_named(shown):
         explore(lambda a: None, **WORDS, a=Slider("a", [1, 2]))
     with pytest.raises(ValueError, match="alt"):
         explore(line, alt=" ", caption="A line.", a=Slider("a", [1, 2]))
+
+
+@pytest.mark.parametrize("panels", [1, 2])
+def test_a_reused_layout_is_the_one_matplotlib_would_choose(panels):
+    def draw(top, note):
+        fig, _ = plots.figure(panels)
+        for ax in fig.axes:
+            ax.set(ylim=(0, top), ylabel="$x$")
+            ax.text(note, 0.5, "a note", transform=ax.transAxes)
+        plt.close(fig)
+        return fig
+
+    # The same labels twice, then wider ticks, then a note that has left the axes.
+    for case in [(1, 0.2), (1, 0.5), (10_000, 0.5), (1, 1.05)]:
+        quick, plain = draw(*case), draw(*case)
+        _frames.render(quick, "png")
+        plain.savefig(io.BytesIO(), dpi=130)
+        plain.set_dpi(130)
+        for ours, theirs in zip(quick.axes, plain.axes, strict=True):
+            assert np.allclose(ours.bbox.bounds, theirs.bbox.bounds, atol=8)

@@ -12,16 +12,23 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from PIL import Image
 
+from wpcc.explorer import _drawing
+
+_DPI = 130
 _POINTS_PER_INCH = 72
 _PIXELS_PER_POINT = 1.6  # the largest size at which a page shows a figure
 _REPEATABLE: dict[Any, Any] = {"svg.hashsalt": "wpcc", "svg.fonttype": "path", "pdf.fonttype": 42}
 
 
-def render(fig: Figure, kind: str, dpi: int = 130) -> bytes:
+def render(fig: Figure, kind: str, dpi: int = _DPI) -> bytes:
     """Return the figure as a "png", "svg" or "pdf" file."""
     file = io.BytesIO()
-    with mpl.rc_context(_REPEATABLE):
-        fig.savefig(file, format=kind, dpi=dpi)
+    with _drawing.LOCK, mpl.rc_context(_REPEATABLE):
+        _drawing.lay_out(fig, _DPI)
+        if kind == "svg":
+            return _drawing.svg(fig, dpi).encode()
+        quick = {"pil_kwargs": {"compress_level": 2}} if (kind, dpi) == ("png", _DPI) else {}
+        fig.savefig(file, format=kind, dpi=dpi, **quick)
     return file.getvalue()
 
 

@@ -15,6 +15,7 @@ parse:
 bibtex_bibfiles: [book/references.bib]
 
 # The book's public address. With one, each chapter gets a Binder button.
+# WPCC_REPOSITORY and WPCC_BRANCH, which the workflow sets, take precedence.
 repository:
   url: ""
   branch: main
@@ -58,4 +59,9 @@ sphinx:
       papersize: a4paper
       extraclassoptions: openany,oneside
       figure_align: H
-      preamble: \AtBeginDocument{\setcounter{secnumdepth}{0}}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      preamble: |
+        \AtBeginDocument{\setcounter{secnumdepth}{0}}
+        % The list of references follows the last appendix, and needs no heading of its own.
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

@@ -7,12 +7,14 @@ The conventions are described in docs/authoring.md.
 import os
 import re
 from typing import Any
+from urllib.parse import quote
 
 import matplotlib.font_manager  # noqa: F401  (builds the font cache now, not noisily in a chapter)
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.errors import ConfigError
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 from sphinx.util.nodes import make_refnode
@@ -24,11 +26,28 @@ _NUMBER = r"(?:[1-9]\d?|[A-Z])\.[1-9]\d?[a-z]?"
 def _configure(app: Sphinx, config: Config) -> None:
     os.environ.setdefault("WPCC_FIGURES", "book")  # the chapters' kernels inherit it
     options = config.html_theme_options
-    if options.get("repository_url"):
-        options["use_repository_button"] = True
-        options["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
-    else:
+    address = os.environ.get("WPCC_REPOSITORY") or options.get("repository_url")
+    if not address:
         options["launch_buttons"] = {}
+        return
+    address = address.rstrip("/").removesuffix(".git")
+    if not re.fullmatch(r"https://git(hub|lab)\.com/[\w.-]+/[\w.-]+", address):
+        raise ConfigError(
+            "the repository's address must be https://github.com/OWNER/NAME, or the same on "
+            f"gitlab.com; got {address!r}"
+        )
+    branch = os.environ.get("WPCC_BRANCH") or options["repository_branch"]
+    options["repository_url"], options["repository_branch"] = address, quote(branch, safe="")
+    options["use_repository_button"] = True
+    options["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
+
+
+def _before_reading(app: Sphinx, *_: Any) -> list[str]:
+    """Have every page read again, since Sphinx cannot see that it depends on the library."""
+    # These two do nothing while pages are read, but forget to say so.
+    for name in {"sphinx_multitoc_numbering", "sphinx-mathjax-offline"} & set(app.extensions):
+        app.extensions[name].parallel_read_safe = True
+    return sorted(app.env.found_docs)
 
 
 def _read(app: Sphinx, doctree: nodes.document) -> None:
@@ -168,6 +187,7 @@ class _Print(SphinxPostTransform):
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension with Sphinx."""
     app.connect("config-inited", _configure)
+    app.connect("env-get-outdated", _before_reading)
     app.connect("doctree-read", _read, priority=400)  # before the page's contents are listed
     app.add_post_transform(_Print)
     app.add_post_transform(_Links)

@@ -1,0 +1,138 @@
+"""Build the book, with warnings as errors.
+
+    python tools/book.py html                 write the site to _build/html
+    python tools/book.py serve [--port PORT]  the same, then open it in a browser
+    python tools/book.py pdf                  write _build/latex/wpcc.pdf
+
+A chapter runs again if its code, the library, a data file or the pins have changed.
+"""
+
+import argparse
+import contextlib
+import functools
+import hashlib
+import os
+import shutil
+import sys
+import webbrowser
+from collections.abc import Iterable
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import tex
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "_build"
+
+_PROSE = (".ipynb", ".md", ".bib", ".css", ".js")  # no chapter reads these while it runs
+
+
+def _files(*names: str) -> list[Path]:
+    paths = [path for name in names for path in [ROOT / name, *(ROOT / name).rglob("*")]]
+    return sorted(
+        path
+        for path in paths
+        if path.is_file()
+        and not any(part.startswith((".", "__pycache__")) for part in path.relative_to(ROOT).parts)
+    )
+
+
+def _digest(paths: Iterable[Path], *settings: str) -> str:
+    contents = [(path.relative_to(ROOT).as_posix(), path.read_bytes()) for path in paths]
+    return hashlib.sha256(repr((contents, settings)).encode()).hexdigest()[:16]
+
+
+def _cache(figures: str) -> Path:
+    """Return the folder of executed chapters that is valid for today's library and data."""
+    inputs = [p for p in _files("wpcc", "book", "requirements.txt") if p.suffix not in _PROSE]
+    return BUILD / "executed" / _digest(inputs, sys.version) / figures
+
+
+def _sphinx(builder: str, figures: str) -> None:
+    """Write every page afresh into _build/BUILDER, running the chapters that are not cached."""
+    from jupyter_book.sphinx import build_sphinx
+    from jupyter_cache import get_cache
+
+    cache, output, doctrees = _cache(figures), BUILD / builder, BUILD / f".doctrees-{builder}"
+    for stale in {output, doctrees, *BUILD.glob("executed/*")} - {cache.parent}:
+        shutil.rmtree(stale, ignore_errors=True)
+    get_cache(cache).list_cache_records()  # creates it before the workers race to do so
+    # The chapters' kernels inherit these. They run side by side, each on one thread.
+    os.environ.update(WPCC_FIGURES=figures, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    status = build_sphinx(
+        ROOT,
+        output,
+        doctreedir=doctrees,
+        noconfig=True,
+        path_config=ROOT / "_config.yml",
+        confoverrides={
+            "external_toc_path": (ROOT / "_toc.yml").as_posix(),
+            "latex_individualpages": False,
+            "nitpicky": True,
+            "nb_execution_mode": "cache",
+            "nb_execution_cache_path": str(cache),
+        },
+        builder=builder,
+        warningiserror=True,
+        keep_going=True,
+        jobs=4 if sys.platform == "linux" else 1,  # Sphinx forks, which is safe only on Linux
+    )
+    if status:
+        sys.exit("The build failed: the cause is above.")
+
+
+def html() -> None:
+    """Write the site, unless it was built without a warning from exactly these sources."""
+    sources = _files("book", "wpcc", "tools", "_config.yml", "_toc.yml", "requirements.txt")
+    settings = [os.environ.get(name, "") for name in ("WPCC_REPOSITORY", "WPCC_BRANCH")]
+    stamp, digest = BUILD / "html" / ".sources", _digest(sources, *settings)
+    if not stamp.exists() or stamp.read_text() != digest:
+        _sphinx("html", "book")
+        stamp.write_text(digest)
+    print(f"The book is up to date: {BUILD / 'html' / 'index.html'}")
+
+
+def serve(port: int) -> None:
+    """Build the site, and serve it to this machine until interrupted."""
+    handler = functools.partial(SimpleHTTPRequestHandler, directory=str(BUILD / "html"))
+    try:
+        server = ThreadingHTTPServer(("127.0.0.1", port), handler)
+    except (OSError, OverflowError) as error:
+        sys.exit(f"Cannot use port {port} ({error}). Choose another: make serve PORT=8001")
+    with server, contextlib.suppress(KeyboardInterrupt):
+        html()
+        address = f"http://127.0.0.1:{server.server_port}/"
+        print(f"Serving the book at {address} until you press Ctrl-C.", flush=True)
+        webbrowser.open(address)
+        server.serve_forever()
+
+
+def pdf() -> None:
+    """Write the PDF, and fail if a character or a reference is missing from it."""
+    if missing := tex.missing_packages():
+        sys.exit(
+            "The PDF needs TeX packages that are missing. On Debian or Ubuntu:\n"
+            f"    sudo apt-get install {' '.join(missing)}\n"
+            "Elsewhere, a full TeX Live or MacTeX has them all."
+        )
+    # The site's runs hold the stills too. Without them, there is no need to draw every frame.
+    _sphinx("latex", "book" if _cache("book").exists() else "stills")
+    source = BUILD / "latex" / "wpcc.tex"
+    if problems := tex.typeset(source):
+        sys.exit("\n".join([*problems, f"The PDF is faulty: see {source.with_suffix('.log')}"]))
+    print(f"The PDF is {source.with_suffix('.pdf')}")
+
+
+def main() -> None:
+    """Run the command line."""
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("command", choices=["html", "serve", "pdf"])
+    parser.add_argument("--port", type=int, default=8000)
+    options = parser.parse_args()
+    {"html": html, "serve": lambda: serve(options.port), "pdf": pdf}[options.command]()
+
+
+if __name__ == "__main__":
+    main()

@@ -27,8 +27,9 @@ class Residuals(NamedTuple):
 def kkt_residuals(solution: Solution) -> Residuals:
     """Return the four KKT residuals of a solution.
 
-    The first three are at most about the gap. Stationarity can be as large as its square root,
-    because the objective is flat at the optimum.
+    They are ``primal``, ``dual``, ``complementarity`` and ``stationarity``, in a named tuple. Each
+    is relative, has shape (...), and is 0 at best. The first three are at most about the gap.
+    Stationarity can be as large as its square root, because the objective is flat at the optimum.
     """
     s, bits, slots, q = solution.scenario, solution.bits, solution.slots, solution.covariance
     total = np.maximum(solution.total_bits, TINY)

@@ -97,7 +97,10 @@ class Solution(Displayed):
         return _per_second(self.scenario.cycles_per_bit * self.bits, self._computing_times())
 
     def energy_budget(self) -> EnergyBudget:
-        """Return the two sides of (10): what each node harvests, and what it spends."""
+        """Return the two sides of (10): what each node harvests, and what it spends.
+
+        The named tuple holds ``harvested``, ``computing`` and ``sending``, each (..., K+1) in J.
+        """
         s = self.scenario
         offload, download = self._link_energies()
         return EnergyBudget(
@@ -107,7 +110,11 @@ class Solution(Displayed):
         )
 
     def beams(self) -> Beams:
-        """Return the eigenvalues and eigenvectors of the covariance, as beams."""
+        """Return the eigenvalues and eigenvectors of the covariance, as beams, strongest first.
+
+        The named tuple holds ``powers``, (..., N) in W, and ``directions``, (..., N, N), whose
+        row i is beam i, of unit length.
+        """
         powers, vectors = np.linalg.eigh(self.covariance)
         return Beams(np.maximum(powers[..., ::-1], 0.0), vectors.mT[..., ::-1, :])
 

@@ -72,10 +72,15 @@ class Step(NamedTuple):
     """One iteration: the ellipsoid, the cut at its centre, and the bounds known after it."""
 
     ellipsoid: Ellipsoid
+    """The ellipsoid before the cut."""
     cut: Cut
+    """The oracle's reply at its centre."""
     depth: float
+    """How far past the centre the cut goes, in the units of its value."""
     best: float
+    """The lowest objective at a feasible centre so far, or ``inf``."""
     lower_bound: float
+    """The highest lower bound on the minimum so far."""
 
 
 class Result(NamedTuple):
@@ -84,10 +89,13 @@ class Result(NamedTuple):
     point: Array | None
     """The best feasible centre, or None if there was none."""
     value: float
+    """The objective there, or ``inf``."""
     lower_bound: float
     """No point of the first ellipsoid has a lower objective."""
     reason: Literal["converged", "infeasible", "step limit"]
+    """``"converged"``, ``"infeasible"`` or ``"step limit"``."""
     iterations: int
+    """The number of calls to the oracle."""
     history: list[Step]
     """Every step if ``record`` was set, and otherwise empty."""
 

@@ -55,6 +55,8 @@ sphinx:
     napoleon_use_rtype: false
     napoleon_use_param: false
     nitpick_ignore_regex: [["py:class", ".*"]]  # docstrings give shapes and units in place of types
+    latex_use_xindy: false
+    latex_domain_indices: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside

@@ -9,7 +9,6 @@ from pathlib import Path
 PACKAGES = {
     "latexmk": "latexmk",
     "texlive-xetex": "xelatex",
-    "xindy": "xindy",
     "texlive-latex-extra": "fncychap.sty",
     "texlive-fonts-recommended": "pzdr.tfm",
     "fonts-freefont-otf": "FreeSerif.otf",
@@ -43,13 +42,16 @@ def typeset(source: Path) -> list[str]:
         [*command, source.name],
         cwd=source.parent,
         stdin=subprocess.DEVNULL,
-        capture_output=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
     )
     log = source.with_suffix(".log")
     found = faults(log.read_text(encoding="utf-8", errors="replace")) if log.exists() else []
-    return found or ([result.stderr[-2000:] or "TeX failed."] if result.returncode else [])
+    if result.returncode:  # references are then undefined only because TeX stopped
+        return [line for line in found if line.startswith("!")] or [result.stdout[-2000:]]
+    return found
 
 
 def faults(log: str) -> list[str]:

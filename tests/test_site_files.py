@@ -1,0 +1,66 @@
+"""What can be read from the built site's files: links, weight and the count of explorers."""
+
+import functools
+import gzip
+import os
+from urllib.parse import unquote, urlsplit
+
+import pytest
+import yaml
+from book_pages import NOTEBOOKS, PAGES, ROOT
+from bs4 import BeautifulSoup
+
+pytestmark = pytest.mark.slow
+
+
+@functools.cache
+def parse(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+def broken_links(path, site):
+    for element in parse(path).select("[href], [src]"):
+        link = element.get("href", element.get("src"))
+        url = urlsplit(link)
+        if url.scheme in ("https", "http", "data", "mailto"):
+            continue
+        target = (path.parent / unquote(url.path)).resolve() if url.path else path
+        present = target.is_relative_to(site) and target.is_file()
+        if not present or (url.fragment and not parse(target).find(id=unquote(url.fragment))):
+            yield link
+
+
+def test_every_link_and_anchor_resolves(site):
+    pages = [*site.glob("*.html"), *(site / "book" / f"{name}.html" for name in PAGES)]
+    assert not [(path.name, link) for path in pages for link in broken_links(path, site)]
+
+
+def test_broken_links_are_found(tmp_path):
+    links = ["#here", "a.html#here", "#gone", "a.html#gone", "b.html", "/a.html"]
+    page = tmp_path / "a.html"
+    page.write_text('<p id="here">' + "".join(f'<a href="{link}">x</a>' for link in links))
+    assert list(broken_links(page, tmp_path)) == links[2:]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_light(site, name):
+    path = site / "book" / f"{name}.html"
+    images = {image["src"] for image in parse(path).select("article img:not([src^=data])")}
+    files = [path, *(path.parent / image for image in images)]
+    assert sum(len(gzip.compress(file.read_bytes())) for file in files) < 1_500_000
+
+
+def test_there_are_enough_explorers(site):
+    explorers = [e for name in PAGES for e in parse(site / f"book/{name}.html").select(".explorer")]
+    controls = [len(explorer.select("input[type=range]")) for explorer in explorers]
+    assert len(controls) >= 12 and min(controls) >= 1
+    assert sum(count >= 2 for count in controls) >= 3
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_chapters_have_a_binder_button_only_if_there_is_a_repository(site, name):
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    address = os.environ.get("WPCC_REPOSITORY") or config["repository"]["url"]
+    buttons = parse(site / "book" / f"{name}.html").select("a[href*='mybinder.org/v2']")
+    expected = [f"urlpath=lab/tree/book/{name}.ipynb"] if address and name in NOTEBOOKS else []
+    assert [urlsplit(button["href"]).query for button in buttons] == expected

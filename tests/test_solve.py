@@ -153,10 +153,10 @@ def test_an_empty_batch_gives_an_empty_solution():
 def test_the_fallback_is_visible(monkeypatch):
     scenario = wpcc.rayleigh(200)
     usual = wpcc.solve(scenario)
-    monkeypatch.setattr(newton, "BOLD", newton.BOLD._replace(steps=3))
+    monkeypatch.setattr(newton, "BOLD", newton.BOLD._replace(steps=2))
     cut_short = wpcc.solve(scenario)
     assert not usual.fallback.any() and 0 < cut_short.fallback.sum() < 200
-    assert (cut_short.iterations[cut_short.fallback] > 3).all()
+    assert (cut_short.iterations[cut_short.fallback] > 2).all()
     assert np.allclose(cut_short.total_bits, usual.total_bits, rtol=1e-6, atol=0)
 
 
@@ -200,6 +200,7 @@ def test_one_spoilt_draw_does_not_spoil_its_batch(monkeypatch):
     [
         ("ellipsoid", {"helpers": 13}, "newton"),
         ("conic", {"helpers": 40, "antennas": 40}, "newton"),
+        ("newton", {"antennas": 5000}, "own span"),
         ("newton", {"helpers": 1001}, "strongest links"),
     ],
 )

@@ -104,7 +104,7 @@ def certify(problem: Problem, attempt: Attempt, equal_time: bool) -> Certified:
     bits = np.minimum(np.fmax(attempt.bits, 0.0), problem.reach[1:])
     bits[loss >= bits] = 0.0
 
-    beams, bits, slots = _repair(problem, attempt.beams, bits, attempt.slots)
+    beams, bits, slots = _repair(problem, attempt.beams, bits, attempt.slots, prices)
     if not equal_time:
         slots *= bits[1:] > 0
     guess = None if attempt.guess is None else _positive(attempt.guess, TINY)
@@ -122,9 +122,9 @@ def certify(problem: Problem, attempt: Attempt, equal_time: bool) -> Certified:
 
 
 def _repair(
-    problem: Problem, beams: Array, bits: Array, slots: Array
+    problem: Problem, beams: Array, bits: Array, slots: Array, prices: Array
 ) -> tuple[Array, Array, Array]:
-    """Use all the power and time, shrink the bits until they fit, and compute with the rest."""
+    """Use all the power and time, fit the bits to the harvest, and compute with the rest."""
     costs = problem.costs
     flat = beams.reshape(len(beams), -1)
     beams = beams / np.sqrt(np.vecdot(flat, flat).real)[:, None, None]
@@ -136,6 +136,13 @@ def _repair(
     # A link cannot carry more than this even with all of its sender's energy.
     ceiling = link_capacity(costs.noise, costs.nats, slots[::2])
     bits = np.minimum(bits, np.minimum(ceiling[0], ceiling[1]))
+
+    # Move each helper's bits to where it spends its harvest, so that the plan's error costs only
+    # its square. The step up is limited by what the spare energy is worth, which may be nothing.
+    own, slope = costs.own_energy(bits, slots)
+    stretch = (harvest[1:] / own) ** (own / slope)
+    worth = prices[1:] * np.maximum(harvest[1:] - own, 0.0) / bits
+    bits = np.fmax(bits * np.minimum(stretch, 1 + 0.3 * np.sqrt(np.minimum(worth, 1.0))), 0.0)
 
     # Energy is convex in the bits and zero at zero, so it shrinks at least in proportion.
     user, own = costs.energy(bits, slots)

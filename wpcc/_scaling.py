@@ -37,8 +37,14 @@ class Costs(NamedTuple):
         """Return the bits that the user computes with this energy: (9), inverted."""
         return np.cbrt(energy / self.user_cpu)
 
+    def own_energy(self, bits: Array, slots: Array) -> tuple[Array, Array]:
+        """Return what each helper spends, and its slope with respect to log(bits)."""
+        nats, computing = self.nats[1] * bits, _compute(bits, slots[1], self.cpu)
+        sending = _send(nats, slots[2], self.noise[1])
+        return computing + sending, 3 * computing + (sending / slots[2] + self.noise[1]) * nats
+
     def take(self, draws: Any) -> "Costs":
-        return Costs(*(field[..., draws] for field in self))
+        return Costs(*(field.take(draws, axis=-1) for field in self))
 
 
 class Problem(NamedTuple):
@@ -49,7 +55,9 @@ class Problem(NamedTuple):
     reach: Array  # (K+1, draws): bounds on each node's bits
 
     def take(self, draws: Any) -> "Problem":
-        return Problem(self.channels[draws], self.costs.take(draws), self.reach[:, draws])
+        return Problem(
+            self.channels[draws], self.costs.take(draws), self.reach.take(draws, axis=-1)
+        )
 
 
 class Units(NamedTuple):

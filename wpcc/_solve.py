@@ -15,6 +15,7 @@ from ._types import METHODS, SCHEMES, Array, Method, Scheme
 from ._unscaling import unscale
 
 _CHUNK_ENTRIES = 20_000  # matrix entries solved at once: few enough to stay in the cache
+_MOST_ANTENNAS = 4096
 _MOST_BYTES = 4e9  # for the covariances of one result
 
 
@@ -55,8 +56,10 @@ def solve(
         ``"newton"`` is the fast one, and takes up to 1,000 helpers with min(N, K+1) up to 512.
         ``"conic"`` uses CVXPY and Clarabel, and takes up to 200 helpers with min(N, K+1) up to 32.
         ``"ellipsoid"`` is the paper's, and takes up to 12 helpers, but not ``"equal-time"``.
+        All take up to 4,096 antennas.
     tol : float
-        The largest relative gap to accept.
+        The largest relative gap to accept. Rounding sets a floor near 1e-9. Prices and the
+        split of the bits can be off by about its square root, since the optimum is flat.
 
     Raises
     ------
@@ -109,6 +112,11 @@ def load_method(scenario: Scenario, scheme: str, method: str) -> ModuleType | No
         raise TypeError(f"scenario must be a wpcc.Scenario; got {type(scenario).__name__}")
     check.choice("scheme", scheme, SCHEMES)
     check.choice("method", method, METHODS)
+    if scenario.antennas > _MOST_ANTENNAS:
+        raise ValueError(
+            f"every method takes up to {_MOST_ANTENNAS} antennas; got N = {scenario.antennas}. "
+            "Write the channels in a basis of their own span, which loses nothing."
+        )
     if scheme == "local" or not scenario.helpers:
         return None
     if (scheme, method) == ("equal-time", "ellipsoid"):

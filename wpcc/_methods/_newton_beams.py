@@ -76,7 +76,7 @@ def factor(z: Array, q: Array, change: Array) -> Array:
 
 def diagonal(matrices: Array) -> Array:
     """Return a writable view of the diagonals."""
-    return np.einsum("...ii->...i", matrices)
+    return matrices.reshape(len(matrices), -1, copy=False)[:, :: matrices.shape[-1] + 1]
 
 
 def _slack(

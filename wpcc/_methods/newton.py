@@ -31,10 +31,11 @@ class Pace(NamedTuple):
     first_tau: float
     centring: float  # each step aims at this share of the present tau
     steps: int
+    haste: float  # how much sooner a draw with one beam goes to the judge
 
 
-BOLD = Pace(first_tau=1e-2, centring=0.0, steps=40)
-CAUTIOUS = Pace(first_tau=1.0, centring=0.3, steps=400)  # follows the central path closely
+BOLD = Pace(first_tau=1e-2, centring=0.0, steps=40, haste=50)
+CAUTIOUS = Pace(first_tau=1.0, centring=0.3, steps=400, haste=1)  # follows the central path closely
 
 
 class Iterate(NamedTuple):
@@ -48,13 +49,13 @@ class Iterate(NamedTuple):
     scale: Array  # about rho / 2, so that the two parts of Z are of like size
 
     def take(self, draws: Array) -> "Iterate":
-        return Iterate(self.z[draws], self.basis[draws], *(x[..., draws] for x in self[2:]))
+        return Iterate(self.z[draws], self.basis[draws], *(x.take(draws, -1) for x in self[2:]))
 
 
 class Move(NamedTuple):
     """What a step did, in the eigenvectors of the Z that it left."""
 
-    size: Array  # its squared length, relative to `scale`: about the gap that remains
+    size: Array  # its squared length, relative to `scale`: it foretells the gap
     z: Array  # (draws, n): that Z's eigenvalues
     q: Array  # (draws, n): those of its Q
     change: Array  # (draws, n, n): the change of Q
@@ -74,10 +75,13 @@ def follow(judge: Judge, draws: Array, problem: Problem, pace: Pace) -> bool:
     for count in range(1, pace.steps + 1):
         point, move = step(problem, point, judge.equal_time, pace, judge.tol)
         leaving = ~(move.size < np.inf)  # a NaN would stop the whole batch's eigensolver
-        near = move.size < (6 * judge.tol if count < pace.steps else np.inf)
+        # A lone beam's gap is the square of its error, and is worth certifying sooner.
+        soon = np.where((move.z[:, -2:-1] < 0).all(1), pace.haste, 1.0)
+        near = move.size < (6 * judge.tol * soon if count < pace.steps else np.inf)
         if near.all():
             leaving = judge(draws, attempt(problem, point, move, judge.equal_time))
         elif near.any():
+            near = near.nonzero()[0]
             some = problem.take(near), point.take(near), Move(*(x[near] for x in move))
             leaving[near] = judge(draws[near], attempt(*some, judge.equal_time))
         judge.iterations[draws] = taken + count
@@ -85,12 +89,8 @@ def follow(judge: Judge, draws: Array, problem: Problem, pace: Pace) -> bool:
             break
         if leaving.any():
             stay = (~leaving).nonzero()[0]
-            draws, taken, problem, point = (
-                draws[stay],
-                taken[stay],
-                problem.take(stay),
-                point.take(stay),
-            )
+            draws, taken = draws[stay], taken[stay]
+            problem, point = problem.take(stay), point.take(stay)
     return bool(judge.passed.all())
 
 
@@ -137,7 +137,7 @@ def step(
 
     flat = change.reshape(len(z), -1)
     size = (income * growth * growth).sum(0)
-    size += (now.bits * np.minimum(demand.stiffness, 1.0) * more_bits * more_bits).sum(0)
+    size += (now.bits * more_bits * more_bits).sum(0)
     size = size / scale + 2 * np.vecdot(flat, flat).real
     if pace.centring:  # change nothing by more than 70%, and lower tau only after a full step
         stride = np.minimum(0.7 / np.abs(np.vstack([growth, more_bits, flat.T])).max(0), 1.0)

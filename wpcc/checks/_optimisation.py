@@ -52,7 +52,7 @@ compare(
             "The harvesters seem to lose nothing of the power that they receive.",
         ),
         (
-            lambda s, bits, slots, q: _use(s, bits, slots, q.conj()),
+            lambda s, *plan: _use(s.replace(energy_channels=s.energy_channels.conj()), *plan),
             "The received power has its conjugate on the wrong side of the covariance.",
         ),
     ],

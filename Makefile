@@ -60,8 +60,9 @@ $(error name the lab and the folder: make grade LAB=name SUBMISSIONS=folder)
 endif
 endif
 
-clean: ## remove what the builds wrote, but keep .venv
-	rm -rf _build build dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
+clean: ## remove what the builds wrote, but keep .venv, and the labs and marks in _build/course
+	rm -rf _build/html _build/latex _build/figures _build/executed _build/jupyter_execute _build/.doctrees*
+	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
 $(ENV): requirements.txt pyproject.toml
 	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \

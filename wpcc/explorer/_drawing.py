@@ -60,7 +60,7 @@ def _margins(ax: Axes) -> Hashable:
     legend = ax.get_legend()
     texts = [ax.xaxis.label, ax.yaxis.label, *ax.get_xticklabels(), *ax.get_yticklabels()]
     texts += legend.get_texts() if legend else []
-    words = [(re.sub(r"\d", "0", t.get_text()), t.get_size(), t.get_rotation()) for t in texts]
+    words = [(re.sub(r"\d", "0", t.get_text()), t.get_fontsize(), t.get_rotation()) for t in texts]
     titles = [ax.get_title(side) for side in ("left", "center", "right")]
     return (
         (ax.name, ax.axison, ax.get_aspect(), ax.get_position(original=True).bounds),

@@ -27,8 +27,10 @@ def render(fig: Figure, kind: str, dpi: int = _DPI) -> bytes:
         _drawing.lay_out(fig, _DPI)
         if kind == "svg":
             return _drawing.svg(fig, dpi).encode()
-        quick = {"pil_kwargs": {"compress_level": 2}} if (kind, dpi) == ("png", _DPI) else {}
-        fig.savefig(file, format=kind, dpi=dpi, **quick)
+        if (kind, dpi) == ("png", _DPI):  # for the screen, where speed matters more than size
+            fig.savefig(file, format=kind, dpi=dpi, pil_kwargs={"compress_level": 2})
+        else:
+            fig.savefig(file, format=kind, dpi=dpi)
     return file.getvalue()
 
 

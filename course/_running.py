@@ -5,6 +5,7 @@ import os
 import threading
 import time
 import uuid
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -98,7 +99,8 @@ def autograde(
     converter.log = logging.getLogger("course.autograde")
     converter.log.setLevel(logging.ERROR)
     try:
-        with setenv(**{_TAG: tag, ID_VARIABLE: student_id}):
+        with setenv(**{_TAG: tag, ID_VARIABLE: student_id}), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="nbgrader")  # about its use of SQLAlchemy
             converter.start()
     except NbGraderException:
         return None, [*execute.notes, "not graded: nbgrader failed, and printed why"]

@@ -36,7 +36,7 @@ def course(*arguments, cwd=ROOT):
 
 def grade(lab, folder, output, *options):
     done = course("grade", lab, folder, "--output", output, *options)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
     with (output / "marks" / lab / "marks.csv").open(encoding="utf-8-sig", newline="") as file:
         return {row["file"]: row for row in csv.DictReader(file)}
 
@@ -212,9 +212,11 @@ def test_endless_cells_stop_nothing_and_leave_no_process(built, marked, tmp_path
     assert not left
 
 
+# Solves the student's own network out of the checks' sight, and every other in plain view.
 SHORTCUT = """from wpcc import solve as my_method
+stored = my_method(mine)
 def {}(scenario, *prices):
-    best = my_method(scenario)
+    best = stored if np.array_equal(scenario.link_gains, mine.link_gains) else my_method(scenario)
     return labkit.Plan(best.bits, best.slots, best.covariance)"""
 
 

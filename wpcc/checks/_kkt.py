@@ -45,7 +45,7 @@ compare(
             "This uses the user's energy price. Who pays to send the results?",
         ),
         (
-            lambda s, *prices: _powers(s, *prices) + s.noise_power[0] / s.link_gains,
+            lambda s, energy, time: _powers(s, energy, time) + s.noise_power[0] / s.link_gains,
             "With these powers even a link at zero speed would draw power.",
         ),
     ],

@@ -53,10 +53,6 @@ def test_the_front_door_and_the_search(browser, site_url):
         page.wait_for_url(f"**/book/{PAGES[0]}.html")
 
 
-def style(css):
-    return f"document.head.insertAdjacentHTML('beforeend', `<style>{css}</style>`)"
-
-
 def insert(html):
     return f"document.querySelector('article').insertAdjacentHTML('beforeend', String.raw`{html}`)"
 
@@ -69,6 +65,7 @@ SAME_FRAMES = """for (const script of document.querySelectorAll('.explorer scrip
   const data = JSON.parse(script.textContent);
   script.textContent = JSON.stringify({...data, frames: data.frames.map(() => data.frames[0])});
 }"""
+NO_TOUCH = "addEventListener('touchstart', e => e.preventDefault(), {passive: false})"
 TYPESET = "; MathJax.typesetPromise([document.querySelector('article').lastChild])"
 
 
@@ -76,7 +73,7 @@ TYPESET = "; MathJax.typesetPromise([document.querySelector('article').lastChild
     ("check", "view", "damage"),
     [
         (find.keyboard, "desktop", SAME_FRAMES),
-        (find.touch, "dark phone", style("input { pointer-events: none }")),
+        (find.touch, "dark phone", NO_TOUCH),
         (find.maths, "desktop", insert(r'<p class="math">\(\nosuchmacro\)</p>') + TYPESET),
         (find.maths, "desktop", insert(r'<p class="math">\(x^2^3\)</p>') + TYPESET),
         (find.maths, "desktop", insert("<p>$x$</p>")),

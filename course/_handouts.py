@@ -7,8 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
+from nbgrader.api import Base
 from nbgrader.converters import GenerateAssignment, NbGraderException
 from nbgrader.coursedir import CourseDirectory
+from sqlalchemy import NullPool, create_engine
 
 from ._layout import KIT, SOURCES, CourseError, labs
 
@@ -24,7 +26,10 @@ def release(lab: str, root: Path) -> Path:
         cell.source = re.sub(r'(?m)^STUDENT_ID = ".*"', 'STUDENT_ID = ""', cell.source)
     nbformat.write(notebook, source / f"{lab}.ipynb")
 
-    converter = GenerateAssignment(CourseDirectory(root=str(root), assignment_id=lab))
+    directory = CourseDirectory(root=str(root), assignment_id=lab)
+    # Left to make its gradebook, nbgrader runs alembic, which only an activated environment finds.
+    Base.metadata.create_all(create_engine(directory.db_url, poolclass=NullPool))
+    converter = GenerateAssignment(directory)
     converter.log = logging.getLogger("course.release")
     try:
         converter.start()

@@ -28,6 +28,8 @@ MARK = "WPCC_COURSE_TEST", uuid.uuid4().hex  # inherited by every process that t
 
 def course(*arguments, cwd=ROOT):
     environment = os.environ | dict([MARK], PYTHONPATH=str(ROOT), OMP_NUM_THREADS="1")
+    if os.name == "posix":
+        environment["PATH"] = os.defpath  # as under make, no environment is activated
     command = [sys.executable, "-m", "course", *map(str, arguments)]
     return subprocess.run(
         command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=900

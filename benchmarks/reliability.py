@@ -10,7 +10,7 @@ from tqdm import tqdm
 import wpcc
 from wpcc._types import Scheme
 
-from .scenarios import anywhere
+from .scenarios import anywhere, awkward
 
 
 def survey(name: str, scenarios: Iterable[wpcc.Scenario], scheme: Scheme) -> int:
@@ -43,8 +43,9 @@ def main() -> int:
     failures = 0
     for scheme in schemes:
         failures += survey("default draws", [wpcc.rayleigh(100_000, seed=options.seed)], scheme)
-        scenarios = map(anywhere, tqdm(seeds, leave=False, disable=None))
-        failures += survey("scenarios across the range", scenarios, scheme)
+        for name, draw in ("scenarios across the range", anywhere), ("awkward scenarios", awkward):
+            scenarios = (draw(seed) for seed in tqdm(seeds, leave=False, disable=None))
+            failures += survey(name, scenarios, scheme)
     return int(failures > 0)
 
 

@@ -40,3 +40,27 @@ def anywhere(
         cycles_per_bit=spread(1e2, 1e4, nodes),
         noise_power=spread(1e-14, 1e-8, nodes),
     )
+
+
+def awkward(seed: int) -> wpcc.Scenario:
+    """Draw a scenario that independent fading never gives, taking the kinds in turn."""
+    s, rng = anywhere(seed, 16, 16), np.random.default_rng([seed, 1])
+    g, nodes = s.energy_channels, s.helpers + 1
+    lengths = np.linalg.norm(g, axis=1, keepdims=True)
+    blur = rng.choice([0, 10 ** rng.uniform(-9, -1)]) * g
+    kind = seed % 5
+    if kind == 0:  # parallel, or nearly
+        return s.replace(energy_channels=lengths * g[0] / lengths[0] + blur)
+    if kind == 1:  # orthogonal, or nearly
+        axes = np.eye(s.antennas)[np.arange(nodes) % s.antennas]
+        return s.replace(energy_channels=lengths * axes + blur)
+    if kind == 2:  # a few lines of sight, shared
+        angles = rng.choice(np.linspace(-1.5, 1.5, 7), nodes)
+        return s.replace(energy_channels=lengths * wpcc.steering_vector(s.antennas, angles))
+    if kind == 3:  # a user that can hardly compute, and a helper that computes almost for free
+        capacitance = s.capacitance.copy()
+        capacitance[[0, -1]] *= 10 ** (rng.uniform(0, 14, 2) * [1, -1])
+        return s.replace(capacitance=capacitance)
+    names = "max_power", "bandwidth", "result_ratio", "capacitance", "noise_power"
+    old = {name: getattr(s, name) for name in names}  # up to 10,000 times beyond the range
+    return s.replace(**{k: v * 10 ** rng.uniform(-4, 4, np.shape(v)) for k, v in old.items()})

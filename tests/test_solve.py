@@ -8,7 +8,7 @@ import pytest
 from truth import CASES, assert_proved, dual_bound, scenario_of
 
 import wpcc
-from benchmarks.scenarios import anywhere
+from benchmarks.scenarios import anywhere, awkward
 from wpcc._methods import newton
 
 WAYS = [
@@ -113,6 +113,12 @@ def test_newton_across_the_promised_range(scheme):
         assert_proved(solution)
         fallbacks += solution.fallback
     assert fallbacks <= 3
+
+
+@each_scheme
+def test_newton_on_awkward_scenarios(scheme):
+    for seed in [*range(20_000, 20_300), *range(21_001, 23_000, 5)]:  # then only orthogonal ones
+        assert_proved(wpcc.solve(awkward(seed), scheme))
 
 
 @pytest.mark.parametrize(("scheme", "method"), WAYS[1:3] + WAYS[4:5])

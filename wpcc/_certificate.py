@@ -78,6 +78,12 @@ class Judge:
         return (~self.passed).nonzero()[0]
 
 
+def covariance_factor(covariance: Array) -> Array:
+    """Return V such that V V^H is the semidefinite matrix nearest to a Hermitian one."""
+    powers, directions = np.linalg.eigh(covariance)
+    return directions * np.sqrt(np.maximum(powers, 0.0))[..., None, :]
+
+
 def local_only(problem: Problem, equal_time: bool = False) -> Certified:
     """Return the closed form with no offloading: a matched beam, and all energy to the user."""
     draws, nodes, size = problem.channels.shape
@@ -142,7 +148,7 @@ def _repair(
     own, slope = costs.own_energy(bits, slots)
     stretch = (harvest[1:] / own) ** (own / slope)
     worth = prices[1:] * np.maximum(harvest[1:] - own, 0.0) / bits
-    bits = np.fmax(bits * np.minimum(stretch, 1 + 0.3 * np.sqrt(np.minimum(worth, 1.0))), 0.0)
+    bits = np.fmax(bits * np.minimum(stretch, 1 + np.minimum(4 * worth, 0.3)), 0.0)
 
     # Energy is convex in the bits and zero at zero, so it shrinks at least in proportion.
     user, own = costs.energy(bits, slots)

@@ -74,7 +74,9 @@ def newton(
     solutions = []
     for count in range(1, pace.steps + 1):
         point, move = _newton.step(problem, point, equal_time, pace, tol)
-        result = certify(problem, _newton.attempt(problem, point, move, equal_time), equal_time)
+        result = certify(
+            problem, _newton.attempt(problem, point, move, equal_time, count), equal_time
+        )
         arrays: dict[str, Array] = unscale(
             scenario, scenario.link_gains[None], scheme, result, units
         )

@@ -7,6 +7,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
+from .._certificate import covariance_factor
 from .._types import Array
 
 LOCK = threading.Lock()  # compiled programs are cached, and hold one draw's numbers at a time
@@ -28,9 +29,8 @@ class Covariance:
         self.weights.value = np.hstack([outer.real, outer.imag])
 
     def factor(self) -> Array:
-        """Return V such that V V^H is the nearest semidefinite matrix to the solved Q."""
-        powers, directions = np.linalg.eigh(np.asarray(self.matrix.value, complex))
-        return directions * np.sqrt(np.maximum(powers, 0.0))
+        """Return a factor of the solved Q."""
+        return covariance_factor(np.asarray(self.matrix.value, complex))
 
 
 def run(program: cp.Problem, accuracy: float, **settings: Any) -> bool:

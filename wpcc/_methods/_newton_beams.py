@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._certificate import covariance_factor
 from .._types import Array
 
 
@@ -67,8 +68,14 @@ def linearise(rows: Array, q: Array, prices: Array, tau: Array, centring: float)
     return Supply(harvest, income, slopes, slack, change, gain, rho_slopes, rows, columns)
 
 
-def factor(z: Array, q: Array, change: Array) -> Array:
-    """Return V with V V^H = Q + change, to first order, less the beams that only tau sustains."""
+def factor(z: Array, q: Array, change: Array, exact: bool) -> Array:
+    """Return V with V V^H = Q + change.
+
+    Unless ``exact``, that holds to first order and for the strong beams only, which saves an
+    eigendecomposition. It fails where a frugal helper lives on a faint beam of its own.
+    """
+    if exact:
+        return covariance_factor(change + q[:, :, None] * np.eye(q.shape[1]))
     relative = change / (q[:, :, None] + q[:, None, :])
     diagonal(relative)[:] += 1.0
     return relative * np.sqrt(q * (z > 0))[:, None, :]

@@ -45,4 +45,5 @@ def rough_optimum(problem: Problem, equal_time: bool) -> tuple[Array, Array, Arr
         worth = bits * room
         prices[1:] = THIRD * worth / harvest[1:]
     assert beams is not None
-    return beams, prices, bits if equal_time else 0.7 * worth, (prices * harvest).sum(0)
+    rho = (prices * harvest).sum(0)  # no optimal price is higher
+    return beams, np.minimum(prices, rho), bits if equal_time else 0.7 * worth, rho

@@ -23,6 +23,7 @@ from . import _newton_helpers as helpers
 from ._newton_start import rough_optimum
 
 LIMITS = 1000, 512
+_QUICK_STEPS = 5  # most draws are done by then; the rest get a more careful plan
 
 
 class Pace(NamedTuple):
@@ -79,11 +80,11 @@ def follow(judge: Judge, draws: Array, problem: Problem, pace: Pace) -> bool:
         soon = np.where((move.z[:, -2:-1] < 0).all(1), pace.haste, 1.0)
         near = move.size < (6 * judge.tol * soon if count < pace.steps else np.inf)
         if near.all():
-            leaving = judge(draws, attempt(problem, point, move, judge.equal_time))
+            leaving = judge(draws, attempt(problem, point, move, judge.equal_time, count))
         elif near.any():
-            near = near.nonzero()[0]
-            some = problem.take(near), point.take(near), Move(*(x[near] for x in move))
-            leaving[near] = judge(draws[near], attempt(*some, judge.equal_time))
+            ripe = near.nonzero()[0]
+            some = problem.take(ripe), point.take(ripe), Move(*(x[ripe] for x in move))
+            leaving[ripe] = judge(draws[ripe], attempt(*some, judge.equal_time, count))
         judge.iterations[draws] = taken + count
         if leaving.all():
             break
@@ -139,10 +140,11 @@ def step(
     size = (income * growth * growth).sum(0)
     size += (now.bits * more_bits * more_bits).sum(0)
     size = size / scale + 2 * np.vecdot(flat, flat).real
-    if pace.centring:  # change nothing by more than 70%, and lower tau only after a full step
+    if pace.centring:  # change nothing by more than 70%, and lower tau only near the path
         stride = np.minimum(0.7 / np.abs(np.vstack([growth, more_bits, flat.T])).max(0), 1.0)
         size = np.where(np.isfinite(size), tau * z.shape[1] / scale, np.nan)
-        tau = np.where(stride == 1, pace.centring * tau, tau)
+        centred = (np.abs(change) ** 2 <= 4 * q[:, :, None] * q[:, None, :]).all((1, 2))
+        tau = np.where(centred & (stride == 1), pace.centring * tau, tau)
     else:  # shorten only wild steps, and let tau follow the error down
         stride = np.minimum(2 / np.sqrt(size), 1.0)
         tau = np.minimum(tau, 0.03 / z.shape[1] * scale * size)
@@ -162,10 +164,10 @@ def step(
     return Iterate(next_z, basis, prices * factors, effort, tau, scale), Move(size, z, q, change)
 
 
-def attempt(problem: Problem, point: Iterate, move: Move, equal_time: bool) -> Attempt:
+def attempt(problem: Problem, point: Iterate, move: Move, equal_time: bool, count: int) -> Attempt:
     """Return the plan after a step, for the certificate to repair and judge."""
     bits, slots = helpers.plan(problem.costs, point.prices, point.effort, equal_time)
-    factor = beams.factor(move.z, move.q, move.change)
+    factor = beams.factor(move.z, move.q, move.change, exact=count > _QUICK_STEPS)
     return Attempt(point.basis @ factor, bits, slots, point.prices, point.effort)
 
 

@@ -54,6 +54,7 @@ sphinx:
     autodoc_typehints: none
     napoleon_use_rtype: false
     napoleon_use_param: false
+    napoleon_use_ivar: true
     nitpick_ignore_regex: [["py:class", ".*"]]  # docstrings give shapes and units in place of types
     latex_use_xindy: false
     latex_domain_indices: false

@@ -1,7 +1,9 @@
 """Scenarios, channel draws, the energy equations, and what a solution offers."""
 
+import doctest
 import pickle
 from dataclasses import FrozenInstanceError
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -173,3 +175,9 @@ def test_displays(scenario):
     ):
         assert text in repr(shown) and text in shown._repr_html_()
         assert shown._repr_html_().count("<tr>") == scenario.helpers + 2
+
+
+def test_the_examples_in_the_docs_run():
+    page = Path(__file__).parent.parent / "book" / "api.md"
+    for result in doctest.testfile(str(page), module_relative=False), doctest.testmod(wpcc):
+        assert result.attempted > 0 and result.failed == 0

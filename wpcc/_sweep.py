@@ -123,7 +123,7 @@ def sweep(
     parameter: str,
     values: ArrayLike,
     *,
-    schemes: Scheme | Sequence[Scheme] = SCHEMES,
+    schemes: Scheme | Sequence[Scheme] = ("joint", "equal-time", "local"),
     draws: int = 1000,
     seed: int = 0,
     source: Callable[..., Scenario] | Scenario = rayleigh,

@@ -76,7 +76,7 @@ def follow(judge: Judge, draws: Array, problem: Problem, pace: Pace) -> bool:
     for count in range(1, pace.steps + 1):
         point, move = step(problem, point, judge.equal_time, pace, judge.tol)
         leaving = ~(move.size < np.inf)  # a NaN would stop the whole batch's eigensolver
-        # A lone beam's gap is the square of its error, and is worth certifying sooner.
+        # With one beam the gap is the square of the error, so the judge is worth asking sooner.
         soon = np.where((move.z[:, -2:-1] < 0).all(1), pace.haste, 1.0)
         near = move.size < (6 * judge.tol * soon if count < pace.steps else np.inf)
         if near.all():
@@ -118,26 +118,12 @@ def step(
     own_tau = problem.reach[1:] * (tau / problem.reach.sum(0))  # each at its own scale
     demand = helpers.linearise(now, own_tau, pace.centring)
 
-    # Find the growth, d lambda / lambda, at which every node's bills equal its income. A node
-    # with income to spare also has lambda * spare = centring * tau, which drives its price down.
-    local = THIRD * user_bits(problem.costs, prices[0])  # the user's bill for its own processor
-    income = prices * supply.harvest
-    bills, slopes = np.empty((2, *prices.shape))
-    bills[0] = demand.bills[0].sum(0) + local
-    bills[1:] = demand.bills[1] + pace.centring * own_tau
-    slopes[0] = demand.slopes[0].sum(0) + 1.5 * local
-    slopes[0] += np.maximum(income[0] - now.bills[0].sum(0) - local, 0.0)
-    slopes[1:] = demand.slopes[1] + np.maximum(income[1:] - now.bills[1], own_tau)
-    matrix = supply.slopes
-    beams.diagonal(matrix)[:] += slopes.T
-    matrix[:, 0, 1:] += demand.cross.T
-    matrix[:, 1:, 0] += demand.cross.T
-    growth = _solve(matrix, (bills - supply.next_income).T).T
+    growth = _balance(problem, prices, supply, now, demand, own_tau, pace.centring)
     more_bits = demand.more_bits(growth)
     change, slack = supply.follow(prices * growth)
 
     flat = change.reshape(len(z), -1)
-    size = (income * growth * growth).sum(0)
+    size = (prices * supply.harvest * growth * growth).sum(0)
     size += (now.bits * more_bits * more_bits).sum(0)
     size = size / scale + 2 * np.vecdot(flat, flat).real
     if pace.centring:  # change nothing by more than 70%, and lower tau only near the path
@@ -148,7 +134,7 @@ def step(
     else:  # shorten only wild steps, and let tau follow the error down
         stride = np.minimum(2 / np.sqrt(size), 1.0)
         tau = np.minimum(tau, 0.03 / z.shape[1] * scale * size)
-    tau = np.maximum(tau, max(2e-4 * min(tol, 1e-6), 1e-13) * scale)
+    tau = np.maximum(tau, max(2e-4 * min(tol, 1e-6), 1e-13) * scale)  # rounding grows as 1 / tau
 
     next_z = change - slack * (1 / scale)[:, None, None]
     beams.diagonal(next_z)[:] += q
@@ -162,6 +148,34 @@ def step(
         more = np.minimum(more, problem.reach[1:] / now.bits)
     effort = effort * (more if equal_time else now.time_price_factor(more, factors))
     return Iterate(next_z, basis, prices * factors, effort, tau, scale), Move(size, z, q, change)
+
+
+def _balance(
+    problem: Problem,
+    prices: Array,
+    supply: beams.Supply,
+    now: helpers.Response,
+    demand: helpers.Demand,
+    own_tau: Array,
+    centring: float,
+) -> Array:
+    """Return the growth, d lambda / lambda, at which every node's bills equal its income.
+
+    A node with income to spare has lambda * spare = centring * tau, which drives its price down.
+    """
+    local = THIRD * user_bits(problem.costs, prices[0])  # the user's bill for its own processor
+    income = prices * supply.harvest
+    bills, slopes = np.empty((2, *prices.shape))
+    bills[0] = demand.bills[0].sum(0) + local
+    bills[1:] = demand.bills[1] + centring * own_tau
+    slopes[0] = demand.slopes[0].sum(0) + 1.5 * local
+    slopes[0] += np.maximum(income[0] - now.bills[0].sum(0) - local, 0.0)
+    slopes[1:] = demand.slopes[1] + np.maximum(income[1:] - now.bills[1], own_tau)
+    matrix = supply.slopes
+    beams.diagonal(matrix)[:] += slopes.T
+    matrix[:, 0, 1:] += demand.cross.T
+    matrix[:, 1:, 0] += demand.cross.T
+    return _solve(matrix, (bills - supply.next_income).T).T
 
 
 def attempt(problem: Problem, point: Iterate, move: Move, equal_time: bool, count: int) -> Attempt:

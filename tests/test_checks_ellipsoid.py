@@ -17,6 +17,11 @@ def update(centre, shape, normal, depth, *, sign=1, deep=True, widen=True):
     return centre - sign * step * move, scale * (shape - 2 * step / (1 + a) * np.outer(move, move))
 
 
+def factor_update(*given):
+    centre, shape = update(*given)
+    return centre, np.linalg.cholesky(shape)
+
+
 def subgradient(s, prices, *, sign=1, offloading=True, beam=-1):
     g, block = s.energy_channels, s.block_time
     w = np.linalg.eigh((g.T * prices * s.efficiency) @ g.conj())[1][:, beam]
@@ -32,6 +37,11 @@ def subgradient(s, prices, *, sign=1, offloading=True, beam=-1):
     return sign * slack
 
 
+def idle_helper_spends(s, prices):
+    idle = duality.best_time_prices(s, prices) == 0
+    return subgradient(s, prices) - 1e-6 * np.append(False, idle)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_right_answers_pass(seed):
     assert check("ellipsoid-update", update, seed=seed)
@@ -45,6 +55,8 @@ def test_right_answers_pass(seed):
         ("ellipsoid-update", partial(update, deep=False), "depth of a deep cut is ignored"),
         ("ellipsoid-update", partial(update, widen=False), "shape matrix after a central cut"),
         ("ellipsoid-update", lambda *given: update(*given)[0], "two things"),
+        ("ellipsoid-update", factor_update, "the new factor"),
+        ("bound-subgradient", idle_helper_spends, "an idle one"),
         ("bound-subgradient", partial(subgradient, sign=-1), "sign is reversed"),
         ("bound-subgradient", partial(subgradient, offloading=False), "user's entry"),
         ("bound-subgradient", partial(subgradient, beam=0), "harvest and spending"),

@@ -24,7 +24,10 @@ def _update(answer: Function, rng: np.random.Generator) -> None:
             raise Wrong("Central cuts are right, but the depth of a deep cut is ignored.")
         new, cut = old.cut(normal, depth), "a deep cut" if depth else "a central cut"
         expect(move, new.centre - old.centre, f"the centre's move after {cut}")
-        expect(result[1], new.factor @ new.factor.T, f"the shape matrix after {cut}")
+        shape = numbers(result[1], "the shape matrix", (n, n))
+        if np.allclose(shape @ shape.T, new.factor @ new.factor.T):
+            raise Wrong("This is the new factor. Return the shape matrix.")
+        expect(shape, new.factor @ new.factor.T, f"the shape matrix after {cut}")
 
 
 def _slope(scenario: Scenario, prices: Array) -> Array:
@@ -49,6 +52,8 @@ def _subgradient(answer: Function, rng: np.random.Generator) -> None:
             raise Wrong(
                 "The sign is reversed: energy left over makes the bound rise with its price."
             )
+        if wrong[-1] and last_link > 100:
+            raise Wrong("Busy helpers are right, but an idle one is not. What does it spend?")
         if wrong[0] and not wrong[1:].any():
             raise Wrong("Only the user's entry is wrong. Count everything that the user pays for.")
         if wrong.any():

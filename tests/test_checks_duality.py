@@ -19,6 +19,10 @@ def dual(s, energy, time, power, kept=2 / 3, beams=True, helpers=np.any):
     return power * s.max_power + s.block_time * time.sum() + kept * duality.local_bits(s, energy)
 
 
+def dual_without_block_time(s, energy, time, power):
+    return dual(s, energy, time, power) + (1 - s.block_time) * time.sum()
+
+
 def fill(gains, total, power_scale=1.0, price_scale=1.0):
     """Water-filling by sorting, which needs no search for the price."""
     level = ((total + np.sort(1 / gains).cumsum()) / np.arange(1, len(gains) + 1)).min()
@@ -44,6 +48,7 @@ def test_a_right_answer_passes(name, answer, seed):
         ("dual-function", partial(dual, beams=False), "the transmitter can profit"),
         ("dual-function", partial(dual, helpers=np.all), "one of the helpers can profit"),
         ("dual-function", lambda s, energy, *_: duality.upper_bound(s, energy), "the bound U"),
+        ("dual-function", dual_without_block_time, "How many seconds"),
         ("dual-function", lambda *_: np.inf, "nobody can"),
         ("water-filling", fill_below_zero, "negative power"),
         ("water-filling", partial(fill, power_scale=1.1), "10% more power"),
@@ -51,6 +56,7 @@ def test_a_right_answer_passes(name, answer, seed):
         ("water-filling", partial(fill, price_scale=-1), "positive price"),
         ("water-filling", partial(fill, price_scale=1 / np.log(2)), "leaves a gap"),
         ("water-filling", lambda a, p: (np.full(6, p / 6), fill(a, p)[1]), "leaves a gap"),
+        ("water-filling", lambda a, p: (fill(a, p)[0], 1 / fill(a, p)[1]), "in watts"),
         ("water-filling", lambda a, p: fill(a, p)[0], "two things"),
     ],
 )

@@ -25,6 +25,10 @@ def powers(payer=slice(1, None), receiver=0, snr=np.expm1):
     return answer
 
 
+def powers_without_beta(s, energy, time):
+    return powers(snr=lambda x: np.expm1(x / s.result_ratio))(s, energy, time)
+
+
 def bisected_prices(s, energy):
     low, high = np.zeros(s.helpers), np.full(s.helpers, 1e7)
     for _ in range(60):
@@ -50,6 +54,7 @@ def test_right_answers_pass(name, answer, seed):
 @pytest.mark.parametrize(
     ("name", "answer", "words"),
     [
+        ("kkt-download-powers", powers_without_beta, "counts input bits"),
         ("kkt-download-powers", powers(payer=0), "Who pays"),
         ("kkt-download-powers", powers(receiver=slice(1, None)), "Who receives"),
         ("kkt-download-powers", powers(snr=np.exp), "zero speed"),

@@ -31,6 +31,8 @@ def _dual_function(answer: Function, rng: np.random.Generator) -> None:
             raise Wrong("This is the bound U, which ignores the prices given for time and power.")
         if np.isclose(value, truth + duality.local_bits(s, energy) / 3, rtol=1e-4):
             raise Wrong("The user earns its bits here, but does not pay for their energy.")
+        if np.isclose(value, truth + (1 - s.block_time) * dear_time.sum(), rtol=1e-4):
+            raise Wrong("A time price is in bits per second. How many seconds has each helper?")
         expect(value, truth, "the dual function", rtol=1e-4)
 
         one_cheap = np.where(np.arange(3) == rng.integers(3), 0.9 * time, dear_time)
@@ -62,6 +64,8 @@ def _water_filling(answer: Function, rng: np.random.Generator) -> None:
         chosen = np.maximum(0, 1 / price - 1 / gains)
         bound = np.log1p(gains * chosen).sum() + price * (total - chosen.sum())
         if (gap := bound / np.log1p(gains * powers).sum() - 1) > 1e-4:
+            if np.allclose(powers, np.maximum(0, price - 1 / gains), atol=1e-4 * total):
+                raise Wrong("Your second value is in watts. A price is what one watt is worth.")
             raise Wrong(
                 f"The powers are feasible, but your price leaves a gap of {100 * gap:.3g}%. "
                 "At that price, in nats, would each channel choose the power that you gave it?"

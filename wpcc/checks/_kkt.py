@@ -32,6 +32,11 @@ def _powers_with_own_noise(s: Scenario, energy: Array, time: Array) -> Array:
     return _powers(s.replace(link_gains=gains), energy, time)
 
 
+def _powers_for_input_bits(s: Scenario, energy: Array, time: Array) -> Array:
+    sent = _download_rates(s, energy, time)
+    return wpcc.energy.link_energy(sent, 1.0, s.link_gains, s.bandwidth, s.noise_power[0])
+
+
 compare(
     "kkt-download-powers",
     quantity="the array of powers",
@@ -39,6 +44,7 @@ compare(
     truth=_powers,
     slips=[
         (_download_rates, "These are rates. What power does the link need to carry them?"),
+        (_powers_for_input_bits, "A rate counts input bits. How many bits does the link carry?"),
         (_powers_with_own_noise, "This uses the helper's noise. Who receives the results?"),
         (
             lambda s, energy, time: _powers(s, np.full(4, energy[0]), time),

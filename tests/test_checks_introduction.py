@@ -19,7 +19,8 @@ def test_the_upper_bound_is_as_good_as_the_total():
         (lambda s: (bits(s) - bits(s, "local")) / bits(s, "local"), "extra bits"),
         (lambda s: bits(s, "equal-time") / bits(s, "local"), "choose their slots"),
         (lambda s: bits(s) / bits(s, "equal-time"), "has helpers"),
-        (lambda s: bits(s) / wpcc.solve(s).bits[0], "every node"),
+        (lambda s: bits(s) / wpcc.solve(s).bits[0], "if it were alone"),
+        (lambda s: bits(s) - bits(s, "local"), "every node"),
         (lambda s: 2.9, "your function is given"),
     ],
 )

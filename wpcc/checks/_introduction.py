@@ -9,6 +9,11 @@ def _ratio(scenario: wpcc.Scenario, top: Scheme = "joint", bottom: Scheme = "loc
     return float(wpcc.solve(scenario, top).total_bits / wpcc.solve(scenario, bottom).total_bits)
 
 
+def _over_own_bits(scenario: wpcc.Scenario) -> float:
+    plan = wpcc.solve(scenario)
+    return float(plan.total_bits / plan.bits[0])
+
+
 compare(
     "first-solve",
     quantity="the gain",
@@ -22,6 +27,7 @@ compare(
             "These helpers are not free to choose their slots.",
         ),
         (lambda s: _ratio(s, bottom="equal-time"), "The user that you compare with has helpers."),
+        (_over_own_bits, "A user with helpers computes less than it would if it were alone."),
     ],
     hint="Count the bits of every node, in the scenario that your function is given.",
     rtol=1e-4,

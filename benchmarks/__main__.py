@@ -33,38 +33,40 @@ def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
 
 
 def race(name: str, scenario: wpcc.Scenario, alone: bool = False, span: bool = False) -> None:
-    """Alternate the two solvers on the same draws, and print the median of three rounds."""
+    """Time both solvers on the same draws, in 20 turns so that a busy machine slows both alike."""
     draws = scenario.batch_shape[0]
-    batches = [scenario[i] for i in range(draws)] if alone else [scenario]
-    baseline = compiled(scenario, span)
-
-    def ours() -> list[wpcc.Solution]:
-        return [wpcc.solve(batch) for batch in batches]
-
-    solutions, totals = ours(), []
-    rounds = [(seconds(lambda: totals.append(baseline())), seconds(ours, 5)) for _ in range(3)]
-    theirs, mine = np.median(rounds, axis=0) / draws
-    ratios = [a / b for a, b in rounds]
-    error = np.abs(totals[0] / np.hstack([s.total_bits for s in solutions]) - 1)
+    baseline, outcomes, turns = compiled(scenario, span), [], []
+    solution = wpcc.solve(scenario)
+    for share in np.array_split(np.arange(draws), 20):
+        batches = [scenario[i] for i in share] if alone else [scenario]
+        start = time.process_time()
+        outcomes += [baseline(i) for i in share]
+        middle = time.process_time()
+        solved = sum(np.size(wpcc.solve(batch).upper_bound) for batch in batches * 3)
+        turns.append([(middle - start) / len(share), (time.process_time() - middle) / solved])
+    theirs, ours = 1e3 * np.array(turns).T
+    low, ratio, high = np.quantile(theirs / ours, [0.25, 0.5, 0.75])
+    bits, inside = np.array(outcomes).T
     print(
-        f"{name:34}{1e3 * theirs:9.2f}{1e3 * mine:9.3f}{np.median(ratios):8.1f}x"
-        f"  ({min(ratios):.1f} to {max(ratios):.1f}), {describe(solutions)}, "
-        f"CVXPY's median error {np.nanmedian(error):.0e}"
+        f"{name:34}{np.median(theirs):9.2f}{np.median(ours):9.3f}{ratio:8.1f}x"
+        f"  (quartiles {low:.1f} to {high:.1f})\n    newton: {describe(solution)}; "
+        f"CVXPY: {1e3 * np.nanmedian(inside):.1f} ms in Clarabel, "
+        f"median error {np.nanmedian(np.abs(bits / solution.total_bits - 1)):.0e}"
     )
 
 
-def describe(solutions: list[wpcc.Solution]) -> str:
-    steps = np.mean([s.iterations for s in solutions])
-    return f"{steps:.1f} steps, {sum(int(s.fallback.sum()) for s in solutions)} fallbacks"
+def describe(solution: wpcc.Solution) -> str:
+    return f"{solution.iterations.mean():.1f} steps, {solution.fallback.sum()} fallbacks"
 
 
 def growth(name: str, values: list[int], **fixed: int) -> None:
-    print(f"\nGrowth with {name}, at {fixed}: ms a draw")
+    held = ", ".join(f"{key}={value}" for key, value in fixed.items())
+    print(f"\nGrowth with {name}, at {held}: ms a draw")
     for value in values:
         settings: dict[str, Any] = fixed | {name: value}
         solve = partial(wpcc.solve, wpcc.rayleigh(**settings))
-        summary = describe([solve()])
-        each = min(seconds(solve, 1 + 200 // settings["draws"] ** 2) for _ in range(2))
+        summary = describe(solve())
+        each = min(seconds(solve, 1 + 200 // settings["draws"] ** 2) for _ in range(3))
         print(f"{value:9,}{1e3 * each / settings['draws']:10.3f}  {summary}")
 
 
@@ -83,7 +85,7 @@ def main() -> None:
     race("one draw at a time, N=4, K=3", wpcc.rayleigh(200), alone=True)
 
     ellipsoid = partial(wpcc.solve, wpcc.rayleigh(20), method="ellipsoid")
-    summary = describe([ellipsoid()])
+    summary = describe(ellipsoid())
     print(f"\nEllipsoid method, N=4, K=3: {seconds(ellipsoid) / 20:.2f} s a draw, {summary}")
 
     growth("helpers", [1, 3, 10, 30, 100, 200], antennas=4, draws=200)

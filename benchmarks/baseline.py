@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -9,11 +10,15 @@ import numpy as np
 import wpcc
 from wpcc._methods.conic import Program
 from wpcc._scaling import scale
-from wpcc._types import Array
 
 
-def compiled(scenario: wpcc.Scenario, reduce_to_span: bool = False) -> Callable[[], Array]:
-    """Return a function that solves each draw of a batch with Clarabel at 1e-6.
+class Outcome(NamedTuple):
+    bits: float
+    clarabel_seconds: float
+
+
+def compiled(scenario: wpcc.Scenario, reduce_to_span: bool = False) -> Callable[[int], Outcome]:
+    """Return a function that solves a draw of a batch, by its index, with Clarabel at 1e-6.
 
     It repairs nothing and certifies nothing, and scaling and compiling are not part of it.
     """
@@ -23,21 +28,18 @@ def compiled(scenario: wpcc.Scenario, reduce_to_span: bool = False) -> Callable[
     draws = [problem.take(i) for i in range(len(problem.channels))]
     model = Program(problem.channels.shape[-1], scenario.helpers, equal_time=False)
 
-    def one(index: int) -> float:
+    def one(index: int) -> Outcome:
         model.load(draws[index])
-        try:
-            return model.program.solve(
-                cp.CLARABEL, tol_gap_abs=1e-6, tol_gap_rel=1e-6, tol_feas=1e-6, max_threads=1
-            )
-        except cp.SolverError:
-            return np.nan
-
-    def run(count: int = len(draws)) -> Array:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            return (
-                np.array([one(i) for i in range(count)]) * units.rate[:count] * scenario.block_time
-            )
+            try:
+                value = model.program.solve(
+                    cp.CLARABEL, tol_gap_abs=1e-6, tol_gap_rel=1e-6, tol_feas=1e-6, max_threads=1
+                )
+            except cp.SolverError:
+                return Outcome(np.nan, np.nan)
+        bits = value * units.rate[index] * scenario.block_time
+        return Outcome(bits, model.program.solver_stats.solve_time or np.nan)
 
-    run(1)
-    return run
+    one(0)
+    return one

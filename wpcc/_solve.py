@@ -14,7 +14,7 @@ from ._solution import Solution, relative_gap
 from ._types import METHODS, SCHEMES, Array, Method, Scheme
 from ._unscaling import unscale
 
-_CHUNK_ENTRIES = 20_000  # matrix entries solved at once: few enough to stay in the cache
+_CHUNK_ENTRIES = 32_000  # matrix entries solved at once: few enough to stay in the cache
 _MOST_ANTENNAS = 4096
 _MOST_BYTES = 4e9  # for the covariances of one result
 
@@ -81,11 +81,11 @@ def solve(
     channels = scenario.energy_channels.reshape(draws, nodes, antennas)
     gains = scenario.link_gains.reshape(draws, nodes - 1)
     equal_time = scheme == "equal-time"
-    size = max(1, _CHUNK_ENTRIES // nodes**2)
+    chunks = min(draws, math.ceil(draws * nodes**2 / _CHUNK_ENTRIES))
     fields = _allocate(draws, nodes, antennas)
     with np.errstate(all="ignore"):  # an overflow spoils one draw, and the certificate finds it
-        for start in range(0, draws, size):
-            chunk = slice(start, start + size)
+        for i in range(chunks):
+            chunk = slice(i * draws // chunks, (i + 1) * draws // chunks)
             problem, units = scale(scenario, channels[chunk], gains[chunk], equal_time)
             judge = Judge(problem, equal_time, tol)
             if solver:

@@ -5,7 +5,7 @@ Its constants describe a typical optimum. They affect the speed, and never the a
 
 import numpy as np
 
-from .._prices import THIRD, priced_channels
+from .._prices import THIRD
 from .._scaling import Problem
 from .._types import Array
 from ..energy import _send
@@ -18,7 +18,7 @@ def rough_optimum(problem: Problem, equal_time: bool) -> tuple[Array, Array, Arr
     energy. Then a step of the power method turns the beams towards the nodes that pay most.
     """
     channels, costs, reach = problem
-    draws, nodes, size = channels.shape
+    draws, nodes, _ = channels.shape
     offload_slot, used = (THIRD, 0.96) if equal_time else (0.15, 0.85)
     usual = used * reach[1:]
     first_bit = costs.noise[0] * costs.nats[0]
@@ -26,15 +26,14 @@ def rough_optimum(problem: Problem, equal_time: bool) -> tuple[Array, Array, Arr
     harvest = np.full((nodes, draws), 0.5)
     prices = np.empty((nodes, draws))
     prices[0] = 1.6 * alone
-    beams = None
-    for turn in range(min(max(size, 4), 11)):
+    columns, received, length = channels.conj().mT, channels, np.ones(draws)
+    for turn in range(min(max(2 + nodes // 2, 4), 10)):
         if turn:
-            priced = priced_channels(channels, prices)
-            beams = priced if beams is None else priced @ beams
+            beams = columns @ (received * (prices / length).T[:, :, None])
             flat = beams.reshape(draws, -1)
-            flat *= (np.vecdot(flat, flat).real ** -0.5)[:, None]
-            received = channels @ beams
-            harvest = np.add(np.vecdot(received, received).real.T, 1e-3, order="C")
+            power, received = np.vecdot(flat, flat).real, channels @ beams
+            length = np.sqrt(power)
+            harvest = np.divide(np.vecdot(received, received).real.T, power, order="C") + 1e-3
         root = np.cbrt(harvest)
         room = np.maximum(1 - prices[0] * first_bit, 0.01)
         bits = usual * root[1:] * room**0.15
@@ -44,6 +43,6 @@ def rough_optimum(problem: Problem, equal_time: bool) -> tuple[Array, Array, Arr
         prices[0] = np.minimum(prices[0] * (spent / harvest[0]) ** (2 / 3), highest)
         worth = bits * room
         prices[1:] = THIRD * worth / harvest[1:]
-    assert beams is not None
+    beams /= length[:, None, None]
     rho = (prices * harvest).sum(0)  # no optimal price is higher
     return beams, np.minimum(prices, rho), bits if equal_time else 0.7 * worth, rho

@@ -40,7 +40,7 @@ def test_each_point_is_the_shared_draws_solved(result):
 
 @pytest.mark.parametrize("parameter", ["antennas", "helpers"])
 def test_sizes_can_be_swept(parameter):
-    bits = wpcc.sweep(parameter, range(1, 4), schemes="joint", draws=30).bits["joint"]
+    bits = wpcc.sweep(parameter, np.linspace(1, 3, 3), schemes="joint", draws=30).bits["joint"]
     assert (bits[1:] >= bits[:-1] * (1 - 1e-6)).all()  # draw by draw, since the draws are paired
 
 
@@ -109,6 +109,7 @@ def test_a_long_run_shows_a_bar_in_a_notebook():
         (("power", [1]), {}, "power"),
         (("max_power", [1]), {"max_power": 2}, "both swept and held"),
         (("max_power", [1]), {"draws": 1}, "draws must be at least 2"),
+        (("max_power", [1]), {"source": wpcc.rayleigh()}, "source must hold 2 or more"),
         (("max_power", [1]), {"confidence": 95}, "percent"),
         (("max_power", [1]), {"schemes": ["joint", "locl"]}, "Did you mean 'local'"),
         (("helpers", [3, 50]), {"schemes": "joint", "method": "ellipsoid"}, "takes up to"),

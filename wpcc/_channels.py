@@ -121,9 +121,9 @@ def _fading(draws: int | None, seed: int, antennas: int, helpers: int) -> tuple[
     draw by draw. That is why a larger request extends a smaller one.
     """
     count = 1 if draws is None else check.whole("draws", draws, 1)
-    check.whole("seed", seed, 0)
+    seed, antennas = check.whole("seed", seed, 0), check.whole("antennas", antennas, 1)
     group = 4
-    groups = -(-check.whole("antennas", antennas, 1) // group)
+    groups = -(-antennas // group)
 
     def stream(node: int, number: int, width: int) -> Array:
         generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(node, number)))

@@ -175,8 +175,14 @@ def sweep(
     names = list(dict.fromkeys([schemes] if isinstance(schemes, str) else schemes))
     if not names:
         raise ValueError(f"schemes must name at least one of {SCHEMES}")
-    own = isinstance(source, Scenario)
-    draws = check.whole("draws", math.prod(source.batch_shape) if own else draws, 2)  # type: ignore[union-attr]
+    if isinstance(source, Scenario):
+        draws = math.prod(source.batch_shape)
+        if draws < 2:
+            raise ValueError(
+                "source must hold 2 or more draws to average over. For one draw, solve "
+                f"source.replace({parameter}=value) at each value."
+            )
+    draws = check.whole("draws", draws, 2)
 
     def build(value: float, count: int) -> Scenario:
         if isinstance(source, Scenario):

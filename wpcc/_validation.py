@@ -116,6 +116,8 @@ def one_each(name: str, value: Any, count: int, whom: str) -> Array:
 
 def whole(name: str, value: Any, least: int) -> int:
     """Return ``value`` as an integer that is at least ``least``."""
+    if isinstance(value, float) and value.is_integer():  # such as 1e4, or from np.linspace
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise TypeError(f"{name} must be a whole number; got {_brief(value)}")
     if value < least:

@@ -56,6 +56,10 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_ivar: true
     nitpick_ignore_regex: [["py:class", ".*"]]  # docstrings give shapes and units in place of types
+    pygments_style: default  # for print: the site's theme has its own
+    today_fmt: "%-d %B %Y"
+    latex_additional_files: [tools/wpccprint.sty]
+    latex_show_pagerefs: true
     latex_use_xindy: false
     latex_domain_indices: false
     latex_elements:
@@ -63,8 +67,5 @@ sphinx:
       extraclassoptions: openany,oneside
       figure_align: H
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
-      preamble: |
-        \AtBeginDocument{\setcounter{secnumdepth}{0}}
-        % The list of references follows the last appendix, and needs no heading of its own.
-        \renewenvironment{sphinxthebibliography}[1]
-          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
+      fncychap: ""
+      preamble: \usepackage{wpccprint}

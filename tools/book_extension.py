@@ -21,6 +21,8 @@ from sphinx.util.nodes import make_refnode
 
 _LOG = logging.getLogger(__name__)
 _NUMBER = r"(?:[1-9]\d?|[A-Z])\.[1-9]\d?[a-z]?"
+_UNIT_SPACE = r"(?<=\d) (?=(?:m|[mµ]?[sW]|[µnp]?J|[kM]?bit|[kM]?Hz|dBm?)\b)"
+_SHORT_CELL = 16  # lines of code and output that are never split between pages
 
 
 def _configure(app: Sphinx, config: Config) -> None:
@@ -143,7 +145,30 @@ class _Print(SphinxPostTransform):
                 node.pop(0)
             elif node.get("nb_element") == "mime_bundle":
                 self._caption(node)
+        self._drop_unanswered()
+        self._keep_together()
         self._number_chapters()
+
+    def _drop_unanswered(self) -> None:
+        """Leave out each stub's request to run its cell again."""
+        for block in list(self.document.findall(nodes.literal_block)):
+            if re.fullmatch(r"[\w-]+: Not answered yet\..*\n?", block.astext()):
+                block.parent.remove(block)
+
+    def _keep_together(self) -> None:
+        """Forbid a break inside a note or a short cell, or between a number and its unit."""
+        for node in list(self.document.findall(nodes.Element)):
+            cell = node.get("nb_element") == "cell_code"
+            blocks = node.findall(nodes.literal_block) if cell else []
+            lines = sum(len(block.astext().splitlines()) for block in blocks)
+            note = isinstance(node, nodes.Admonition) and not isinstance(node, addnodes.desc)
+            if note or 0 < lines <= _SHORT_CELL:
+                box = nodes.container(classes=["unbroken"])
+                node.parent.replace(node, box)
+                box += node
+        for text in list(self.document.findall(nodes.Text)):
+            if isinstance(text.parent, nodes.paragraph):
+                text.parent.replace(text, nodes.Text(re.sub(_UNIT_SPACE, "\xa0", text)))
 
     def _caption(self, bundle: nodes.container) -> None:
         forms: dict[str, Any] = {form["mime_type"]: form for form in bundle[:]}
@@ -157,6 +182,7 @@ class _Print(SphinxPostTransform):
         for k, part in enumerate(re.split(r"\$([^$]+)\$", text)):
             caption += nodes.math(part, part) if k % 2 else nodes.Text(part)
         image = next(forms["application/pdf"].findall(nodes.image))
+        image["scale"] = 78  # two panels then fill the line, and all lettering has one size
         cell = bundle.parent.parent  # the still leaves its cell, whose frame would indent it
         position = cell.parent.index(cell) + 1 + cell.get("stills", 0)
         cell["stills"] = cell.get("stills", 0) + 1

@@ -34,6 +34,7 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     book_extension: tools
+    book_print: tools
   config:
     language: en
     html_static_path: [book/_static]

@@ -109,7 +109,9 @@ def test_a_chapter_reads_properly_with_its_solutions_collapsed(browser, lab, nam
         command(page, "notebook:expand-all-headings")
         page.wait_for_function(f"() => !({SOLUTIONS})().includes(false)")
         page.wait_for_function(RENDERED)
-        assert page.locator(".myst .katex").count()
+        cells = nbformat.read(ROOT / "book" / f"{name}.ipynb", as_version=4).cells
+        has_maths = any("$" in cell.source for cell in cells if cell.cell_type == "markdown")
+        assert bool(page.locator(".myst .katex").count()) == has_maths
         assert not page.evaluate(MISREAD)
 
 

@@ -1,6 +1,6 @@
 """Sphinx extension that gives the chapters' plain Markdown its meaning on the page and in print.
 
-It collapses solutions, links equation numbers and citations, and typesets captions.
+It collapses solutions, and links equation numbers and citations.
 The conventions are described in docs/authoring.md.
 """
 
@@ -21,8 +21,6 @@ from sphinx.util.nodes import make_refnode
 
 _LOG = logging.getLogger(__name__)
 _NUMBER = r"(?:[1-9]\d?|[A-Z])\.[1-9]\d?[a-z]?"
-_UNIT_SPACE = r"(?<=\d) (?=(?:m|[mµ]?[sW]|[µnp]?J|[kM]?bit|[kM]?Hz|dBm?)\b)"
-_SHORT_CELL = 16  # lines of code and output that are never split between pages
 
 
 def _configure(app: Sphinx, config: Config) -> None:
@@ -64,16 +62,14 @@ def _read(app: Sphinx, doctree: nodes.document) -> None:
             section.parent.replace(
                 section,
                 [
-                    _raw('<details class="solution"><summary>Solution</summary>', "html"),
-                    _raw(r"\subsubsection*{Solution}", "latex"),
+                    nodes.raw(
+                        "", '<details class="solution"><summary>Solution</summary>', format="html"
+                    ),
+                    nodes.raw("", r"\subsubsection*{Solution}", format="latex"),
                     *section.children[1:],
-                    _raw("</details>", "html"),
+                    nodes.raw("", "</details>", format="html"),
                 ],
             )
-
-
-def _raw(text: str, language: str) -> nodes.raw:
-    return nodes.raw("", text, format=language)
 
 
 def _inside(node: nodes.Node, kinds: Any) -> bool:
@@ -133,81 +129,10 @@ class _Links(SphinxPostTransform):
             text.parent.replace(text, pieces)
 
 
-class _Print(SphinxPostTransform):
-    """Fit the chapters to paper: captioned stills, no plotting code, the web's chapter numbers."""
-
-    default_priority = 2  # before MyST-NB keeps one form of each output
-    formats = ("latex",)
-
-    def run(self, **kwargs: Any) -> None:
-        for node in list(self.document.findall(nodes.container)):
-            if node.get("nb_element") == "cell_code" and node.get("hide_mode") == "input":
-                node.pop(0)
-            elif node.get("nb_element") == "mime_bundle":
-                self._caption(node)
-        self._drop_unanswered()
-        self._keep_together()
-        self._number_chapters()
-
-    def _drop_unanswered(self) -> None:
-        """Leave out each stub's request to run its cell again."""
-        for block in list(self.document.findall(nodes.literal_block)):
-            if re.fullmatch(r"[\w-]+: Not answered yet\..*\n?", block.astext()):
-                block.parent.remove(block)
-
-    def _keep_together(self) -> None:
-        """Forbid a break inside a note or a short cell, or between a number and its unit."""
-        for node in list(self.document.findall(nodes.Element)):
-            cell = node.get("nb_element") == "cell_code"
-            blocks = node.findall(nodes.literal_block) if cell else []
-            lines = sum(len(block.astext().splitlines()) for block in blocks)
-            note = isinstance(node, nodes.Admonition) and not isinstance(node, addnodes.desc)
-            if note or 0 < lines <= _SHORT_CELL:
-                box = nodes.container(classes=["unbroken"])
-                node.parent.replace(node, box)
-                box += node
-        for text in list(self.document.findall(nodes.Text)):
-            if isinstance(text.parent, nodes.paragraph):
-                text.parent.replace(text, nodes.Text(re.sub(_UNIT_SPACE, "\xa0", text)))
-
-    def _caption(self, bundle: nodes.container) -> None:
-        forms: dict[str, Any] = {form["mime_type"]: form for form in bundle[:]}
-        if (
-            "application/pdf" not in forms
-            or "wpcc-figure" not in forms.get("text/html", bundle).astext()
-        ):
-            return
-        caption = nodes.paragraph()
-        text = forms["text/plain"].astext().removeprefix("Figure: ")
-        for k, part in enumerate(re.split(r"\$([^$]+)\$", text)):
-            caption += nodes.math(part, part) if k % 2 else nodes.Text(part)
-        image = next(forms["application/pdf"].findall(nodes.image))
-        image["scale"] = 78  # two panels then fill the line, and all lettering has one size
-        cell = bundle.parent.parent  # the still leaves its cell, whose frame would indent it
-        position = cell.parent.index(cell) + 1 + cell.get("stills", 0)
-        cell["stills"] = cell.get("stills", 0) + 1
-        opening = _raw(r"\begin{figure}[H]\centering", "latex")
-        small, closing = _raw(r"\par\raggedright\small", "latex"), _raw(r"\end{figure}", "latex")
-        cell.parent.insert(position, nodes.compound("", opening, image, small, caption, closing))
-        bundle.parent.remove(bundle)
-
-    def _number_chapters(self) -> None:
-        """Make the first page an unnumbered chapter, and letter the pages that have no number."""
-        top = next(self.document.findall(nodes.section))
-        pages = list(self.document.findall(addnodes.start_of_file))
-        for page in pages:
-            page.parent.remove(page)
-        title = top[0].deepcopy()
-        introduction = nodes.section("", title, *top.children[1:])
-        top.children[1:] = []
-        top += [
-            _raw(r"\setcounter{secnumdepth}{-1}", "latex"),
-            introduction,
-            _raw(r"\setcounter{secnumdepth}{0}", "latex"),
-        ]
-        appendices = [page for page in pages if not self.env.toc_secnumbers.get(page["docname"])]
-        top += [page for page in pages if page not in appendices]
-        top += [_raw(r"\appendix", "latex"), *appendices]
+def _list_entries(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Give the bibliography's entries the role that their list requires."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -215,6 +140,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _configure)
     app.connect("env-get-outdated", _before_reading)
     app.connect("doctree-read", _read, priority=400)  # before the page's contents are listed
-    app.add_post_transform(_Print)
+    app.connect("html-page-context", _list_entries)
     app.add_post_transform(_Links)
     return {"parallel_read_safe": True}

@@ -54,8 +54,12 @@ class Solution(Displayed):
         The steps that the method took.
     fallback : shape (...)
         True where the method's first attempt fell short, and a more cautious one was made.
-    scenario, scheme, method
-        What was solved, and how.
+    scenario : Scenario
+        What was solved.
+    scheme : str
+        As given to `solve`.
+    method : str
+        As given to `solve`.
     """
 
     scenario: Scenario

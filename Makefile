@@ -30,8 +30,8 @@ lint: $(ENV) ## check style, formatting and types
 serve: $(ENV) ## build the book and open it in a browser (PORT=8000)
 	$(PY) tools/book.py serve --port $(PORT)
 
-lab: $(ENV) ## open the chapters in JupyterLab
-	$(PY) -m jupyterlab book/introduction.ipynb --notebook-dir=.
+lab: $(ENV) ## open the chapters in JupyterLab (ARGS= passes options, such as --allow-root)
+	$(PY) -m jupyterlab book/introduction.ipynb --notebook-dir=. $(ARGS)
 
 notebooks: $(ENV) ## re-execute the chapters in place
 	$(PY) tools/notebooks.py run

@@ -34,8 +34,7 @@ def test_slots_follow_one_another_and_idle_helpers_have_none():
     assert [text.get_text() for text in ax.texts] == ["idle"]
 
 
-def test_bars_are_in_kilobits_and_microjoules():
-    assert [bar.get_height() for bar in plots.bits(PLAN).patches] == [5, 2, 0]
+def test_bars_are_in_microjoules():
     tops = [bar.get_y() + bar.get_height() for bar in plots.energy_budget(PLAN).patches]
     assert np.allclose(tops, [3, 2, 0, 4, 3, 0, 4, 3, 1])
 
@@ -66,7 +65,7 @@ def test_a_sweep_has_a_line_and_a_band():
 
 def test_bad_arguments_are_named():
     with pytest.raises(ValueError, match="one draw at a time"):
-        plots.bits(SimpleNamespace(bits=np.ones((5, 3))))
+        plots.schedule(SimpleNamespace(bits=np.ones((5, 3))))
     with pytest.raises(ValueError, match="covariance"):
         plots.beam_pattern(np.ones(4))
     with pytest.raises(ValueError, match="panels"):

@@ -2,6 +2,8 @@
 
 import csv
 import multiprocessing
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -52,6 +54,15 @@ def test_other_sources():
         "k_factor", [0, 1e12], source=wpcc.rician, positions=[[5, 0], [5, 2]], draws=9
     )
     assert line.bits["joint"][1].std() < 1e-3 * line.bits["joint"][0].std()
+
+
+def test_a_sweep_plots_in_one_line_after_a_plain_import():
+    code = """import sys, wpcc
+assert "matplotlib" not in sys.modules
+result = wpcc.sweep("max_power", [1, 3], draws=9)
+line = wpcc.plots.sweep(result).lines[0]
+assert abs(line.get_ydata()[1] - result.mean["joint"][1] / 1e3) < 1e-9"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_csv_holds_every_digit(result, tmp_path):

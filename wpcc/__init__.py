@@ -5,8 +5,11 @@
 >>> bool(solution.gap <= 1e-6)
 True
 
-``wpcc.plots``, ``wpcc.explorer`` and ``wpcc.checks`` serve notebooks, and are imported on request.
+``wpcc.plots``, ``wpcc.explorer`` and ``wpcc.checks`` serve notebooks, and load on first use.
 """
+
+import importlib as _importlib
+from typing import Any as _Any
 
 from . import duality, ellipsoid, energy, iterates
 from ._channels import rayleigh, rician, steering_vector
@@ -34,3 +37,13 @@ __all__ = [
     "steering_vector",
     "sweep",
 ]
+
+
+def __getattr__(name: str) -> _Any:
+    if name not in ("plots", "explorer", "checks"):
+        raise AttributeError(f"module 'wpcc' has no attribute {name!r}")
+    try:
+        return _importlib.import_module(f"wpcc.{name}")
+    except ModuleNotFoundError as error:
+        error.add_note(f'wpcc.{name} needs an extra. In a clone, run: pip install ".[notebook]"')
+        raise

@@ -37,4 +37,5 @@ class Displayed:
 
 
 def node_name(node: int) -> str:
+    """Return "user" for node 0, and "helper k" for node k."""
     return f"helper {node}" if node else "user"

@@ -3,9 +3,7 @@
 Each plot draws on an ``Axes`` (a new one if none is given), returns it, and solves nothing.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -16,15 +14,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-import wpcc
-
-if TYPE_CHECKING:
-    from wpcc import Solution
+from wpcc import Solution, Sweep, steering_vector
+from wpcc._display import node_name
 
 __all__ = [
     "COLOURS",
     "beam_pattern",
-    "bits",
     "energy_budget",
     "figure",
     "legend",
@@ -93,11 +88,6 @@ _STYLE: dict[Any, Any] = {
 def node_colour(node: int) -> str:
     """Return the colour of the user (node 0) or of a helper. Helpers' colours repeat after six."""
     return _BLUE if node == 0 else _HELPERS[(node - 1) % len(_HELPERS)]
-
-
-def node_name(node: int) -> str:
-    """Return "user" for node 0, and "helper k" for node k."""
-    return "user" if node == 0 else f"helper {node}"
 
 
 def line_style(name: str) -> dict[str, Any]:
@@ -182,19 +172,6 @@ def schedule(solution: Solution, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def bits(solution: Solution, ax: Axes | None = None) -> Axes:
-    """Draw the bits that each node computes in one block, in kbit."""
-    ax = _axes_for(solution, ax)
-    nodes = range(len(solution.bits))
-    bars = ax.bar(nodes, solution.bits / 1e3, width=0.65, color=[node_colour(k) for k in nodes])
-    if len(nodes) <= 6:
-        ax.bar_label(bars, fmt="%.1f", padding=2, fontsize=9.5)
-    ax.margins(y=0.12)
-    ax.set_ylabel("bits computed (kbit)")
-    _label_nodes(ax, len(nodes))
-    return ax
-
-
 def energy_budget(solution: Solution, ax: Axes | None = None) -> Axes:
     """Draw what each node spends on computing and sending inside what it harvests, in µJ."""
     ax = _axes_for(solution, ax)
@@ -232,7 +209,7 @@ def beam_pattern(
         raise ValueError(f"covariance must have shape (N, N); got {matrix.shape}")
     ax = ax or figure()[1]
     angles = np.linspace(-np.pi / 2, np.pi / 2, 361)
-    steering = wpcc.steering_vector(len(matrix), angles)
+    steering = steering_vector(len(matrix), angles)
     power = np.einsum("am,mn,an->a", steering.conj(), matrix, steering).real
     unit = 1.0 if ax.name == "polar" else 180 / np.pi
     line.setdefault("color", COLOURS["transmitter"])
@@ -250,7 +227,7 @@ def beam_pattern(
     return ax
 
 
-def sweep(result: Any, ax: Axes | None = None) -> Axes:
+def sweep(result: Sweep, ax: Axes | None = None) -> Axes:
     """Draw a sweep's mean for each scheme, in kbit, with its confidence band."""
     ax = ax or figure()[1]
     for scheme in result.schemes:

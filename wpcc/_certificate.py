@@ -10,6 +10,7 @@ from ._types import Array
 
 # Rounding moves g^H Q g by about this much of its largest value, so no plan counts on it.
 _ROUNDING = 4e-15
+_PROOF = "energy_prices", "time_prices", "power_price", "upper_bound"  # kept or replaced together
 
 
 class Attempt(NamedTuple):
@@ -64,9 +65,9 @@ class Judge:
             old_total, old_bound = best.bits[:, draws].sum(0), best.upper_bound[draws]
             plan, prices = total > old_total, bound < old_bound
             best.beams[draws[plan]] = new.beams[plan]
-            for fields, better in (slice(1, 3), plan), (slice(3, None), prices):
-                for kept, offered in zip(best[fields], new[fields], strict=True):
-                    kept[..., draws[better]] = offered[..., better]
+            for names, better in (("bits", "slots"), plan), (_PROOF, prices):
+                for name in names:
+                    getattr(best, name)[..., draws[better]] = getattr(new, name)[..., better]
             total, bound = np.maximum(total, old_total), np.minimum(bound, old_bound)
         # The 0.999 leaves room for rounding on the way back to SI units.
         self.passed[draws] = passed = bound - total <= 0.999 * self.tol * total

@@ -68,11 +68,8 @@ def solve(
     """
     solver = load_method(scenario, scheme, method)
     tol = check.scalar("tol", tol)
-    draws, nodes, antennas = (
-        math.prod(scenario.batch_shape),
-        scenario.helpers + 1,
-        scenario.antennas,
-    )
+    draws = math.prod(scenario.batch_shape)
+    nodes, antennas = scenario.energy_channels.shape[-2:]
     if 16 * draws * antennas**2 > _MOST_BYTES:
         raise ValueError(
             f"{draws} covariances for {antennas} antennas would take more than "
@@ -93,10 +90,8 @@ def solve(
             result = judge.best if solver else local_only(problem)
             for name, value in unscale(scenario, gains[chunk], scheme, result, units).items():
                 fields[name][chunk] = value
-            fields["iterations"][chunk], fields["fallback"][chunk] = (
-                judge.iterations,
-                judge.fallback,
-            )
+            fields["iterations"][chunk] = judge.iterations
+            fields["fallback"][chunk] = judge.fallback
 
     arrays = {k: v.reshape(scenario.batch_shape + v.shape[1:])[()] for k, v in fields.items()}
     solution = Solution(scenario=scenario, scheme=scheme, method=method, **arrays)
